@@ -1,0 +1,78 @@
+// The array types that the core passes around.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <numeric>
+#include <vector>
+
+namespace ptcate {
+
+// Floats in the widest vector. Buffers are padded to it under every instruction set.
+constexpr size_t kPad = 16;
+
+constexpr size_t padded(size_t count) { return (count + kPad - 1) / kPad * kPad; }
+
+template <typename T>
+struct CacheAligned {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{64};
+
+  CacheAligned() = default;
+  template <typename U>
+  explicit CacheAligned(const CacheAligned<U>& /*other*/) {}
+
+  T* allocate(size_t count) {
+    return static_cast<T*>(::operator new(count * sizeof(T), kAlignment));
+  }
+  void deallocate(T* memory, size_t /*count*/) { ::operator delete(memory, kAlignment); }
+  bool operator==(const CacheAligned& /*other*/) const { return true; }
+  bool operator!=(const CacheAligned& /*other*/) const { return false; }
+};
+
+using Floats = std::vector<float, CacheAligned<float>>;
+using Doubles = std::vector<double>;
+using Rows = std::vector<uint32_t>;
+
+// A read-only view of one value per row, or of a single value that holds for every row.
+template <typename T>
+class PerRow {
+ public:
+  PerRow() = default;
+  PerRow(const T* data, size_t size) : data_(size == 0 ? nullptr : data), step_(size > 1 ? 1 : 0) {}
+
+  T operator[](size_t row) const { return data_[row * step_]; }
+  bool empty() const { return data_ == nullptr; }
+  bool varies() const { return step_ == 1; }
+
+ private:
+  const T* data_ = nullptr;
+  size_t step_ = 0;
+};
+
+inline Rows first_rows(size_t count) {
+  Rows rows(count);
+  std::iota(rows.begin(), rows.end(), 0U);
+  return rows;
+}
+
+// The items at `places`; empty stays empty, which suits optional columns.
+template <typename Vector>
+Vector pick(const Vector& items, const Rows& places) {
+  Vector picked(items.empty() ? 0 : places.size());
+  for (size_t i = 0; i < picked.size(); ++i) picked[i] = items[places[i]];
+  return picked;
+}
+
+// Calls visit(start, length) on consecutive blocks that cover 0, ..., count - 1.
+template <typename Visit>
+void for_blocks(size_t count, size_t block, const Visit& visit) {
+  for (size_t start = 0; start < count; start += block)
+    visit(start, std::min(block, count - start));
+}
+
+inline double square(double value) { return value * value; }
+
+}  // namespace ptcate

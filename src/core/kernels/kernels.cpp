@@ -1,0 +1,33 @@
+#include "core/kernels/kernels.h"
+
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
+
+namespace ptcate {
+namespace {
+
+const Kernels* chosen = nullptr;
+
+const Kernels& widest_allowed() {
+  const char* variable = std::getenv("PTCATE_SIMD");
+  const std::string cap = variable == nullptr || *variable == '\0' ? "avx512" : variable;
+  if (cap != "baseline" && cap != "avx2" && cap != "avx512") {
+    throw std::invalid_argument("PTCATE_SIMD is \"" + cap + "\"; use baseline, avx2 or avx512");
+  }
+#ifdef PTCATE_HAS_AVX
+  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
+  if (cap == "avx512" && has_avx2 && has_avx512) return avx512_kernels();
+  if (cap != "baseline" && has_avx2) return avx2_kernels();
+#endif
+  return baseline_kernels();
+}
+
+}  // namespace
+
+const Kernels& kernels() { return chosen == nullptr ? baseline_kernels() : *chosen; }
+
+void choose_kernels() { chosen = &widest_allowed(); }
+
+}  // namespace ptcate

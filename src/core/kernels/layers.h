@@ -1,0 +1,168 @@
+// Forward and backward passes of a network's layers, and the optimiser's update.
+#pragma once
+
+#include "core/kernels/product.h"
+
+namespace ptcate {
+namespace {
+
+template <Activation kActivation>
+struct Activate {
+  float* output;
+  float* slope;
+
+  PTCATE_INLINE void operator()(size_t place, Vec x) const {
+    Vec value;
+    Vec derivative;
+    if constexpr (kActivation == Activation::kTanh) {
+      value = tanh_of(x);
+      derivative = 1.F - value * value;
+    } else if constexpr (kActivation == Activation::kRelu) {
+      value = larger(x, Vec{});
+      derivative = indicator(x > 0.F);
+    } else {
+      const Vec gate = 0.5F + 0.5F * tanh_of(0.5F * x);
+      value = x * gate;
+      derivative = gate + value * (1.F - gate);
+    }
+    store(output + place, value);
+    if (slope != nullptr) store(slope + place, derivative);
+  }
+};
+
+struct TimesSlope {
+  float* slope;
+  PTCATE_INLINE void operator()(size_t place, Vec value) const {
+    store(slope + place, value * load(slope + place));
+  }
+};
+
+inline void layer_forward(const LayerPass& layer) {
+  const Product p{layer.input,  layer.input_stride, 1,         layer.weights,
+                  layer.inputs, layer.width,        layer.bias};
+  switch (layer.activation) {
+    case Activation::kTanh:
+      return product(p, layer.rows, Activate<Activation::kTanh>{layer.output, layer.slope});
+    case Activation::kRelu:
+      return product(p, layer.rows, Activate<Activation::kRelu>{layer.output, layer.slope});
+    case Activation::kSilu:
+      return product(p, layer.rows, Activate<Activation::kSilu>{layer.output, layer.slope});
+  }
+}
+
+inline void column_sums(const float* matrix, size_t rows, size_t width, float* out) {
+  for (size_t column = 0; column < width; column += kLanes) {
+    Vec sums[4] = {};
+    for (size_t row = 0; row < rows; row += 4) {
+      PTCATE_UNROLL
+      for (size_t r = 0; r < 4; ++r) sums[r] += load(matrix + (row + r) * width + column);
+    }
+    store(out + column, (sums[0] + sums[1]) + (sums[2] + sums[3]));
+  }
+}
+
+inline void layer_backward(const LayerPass& layer, const LayerGradient& gradient) {
+  product({layer.input, 1, layer.input_stride, gradient.delta, layer.rows, layer.width, nullptr},
+          layer.inputs, Keep{gradient.weights});
+  column_sums(gradient.delta, layer.rows, layer.width, gradient.bias);
+  if (gradient.input_slope == nullptr) return;
+  transpose(layer.weights, layer.inputs, layer.width, gradient.scratch);
+  product({gradient.delta, layer.width, 1, gradient.scratch, layer.width, layer.inputs, nullptr},
+          layer.rows, TimesSlope{gradient.input_slope});
+}
+
+inline void head_forward(const HeadPass& pass) {
+  const HeadPass head = pass;
+  for (size_t out = 0; out < head.outputs; ++out) {
+    for (size_t row = 0; row < head.rows; row += 4) {
+      Vec sums[4] = {};
+      for (size_t column = 0; column < head.width; column += kLanes) {
+        const Vec weight = load(head.weights + out * head.width + column);
+        PTCATE_UNROLL
+        for (size_t r = 0; r < 4; ++r)
+          sums[r] += weight * load(head.input + (row + r) * head.width + column);
+      }
+      store(head.result + out * head.rows + row, totals(sums) + head.bias[out]);
+    }
+  }
+}
+
+template <size_t kOutputs>
+void head_backward_for(HeadPass head, LayerGradient gradient) {
+  for (size_t column = 0; column < head.width; column += kLanes) {
+    Vec weights[kOutputs];
+    Vec sums[kOutputs][4] = {};
+    PTCATE_UNROLL
+    for (size_t out = 0; out < kOutputs; ++out)
+      weights[out] = load(head.weights + out * head.width + column);
+    for (size_t row = 0; row < head.rows; row += 4) {
+      PTCATE_UNROLL
+      for (size_t r = 0; r < 4; ++r) {
+        const size_t place = (row + r) * head.width + column;
+        Vec passed{};
+        PTCATE_UNROLL
+        for (size_t out = 0; out < kOutputs; ++out) {
+          const Vec delta = all(head.result[out * head.rows + row + r]);
+          sums[out][r] += delta * load(head.input + place);
+          passed += delta * weights[out];
+        }
+        if (gradient.input_slope != nullptr) TimesSlope{gradient.input_slope}(place, passed);
+      }
+    }
+    PTCATE_UNROLL
+    for (size_t out = 0; out < kOutputs; ++out) {
+      store(gradient.weights + out * head.width + column,
+            (sums[out][0] + sums[out][1]) + (sums[out][2] + sums[out][3]));
+    }
+  }
+  for (size_t out = 0; out < kOutputs; ++out) {
+    Vec sum{};
+    for (size_t row = 0; row < head.rows; row += kLanes)
+      sum += load(head.result + out * head.rows + row);
+    gradient.bias[out] = total(sum);
+  }
+}
+
+inline void head_backward(const HeadPass& head, const LayerGradient& gradient) {
+  return head.outputs == 1 ? head_backward_for<1>(head, gradient)
+                           : head_backward_for<2>(head, gradient);
+}
+
+inline void adam(const AdamStep& settings) {
+  const AdamStep step = settings;
+  for (size_t i = 0; i < step.count; i += kLanes) {
+    const Vec gradient = load(step.gradient + i);
+    const Vec first = kAdamDecay1 * load(step.first_moment + i) + (1 - kAdamDecay1) * gradient;
+    const Vec second =
+        kAdamDecay2 * load(step.second_moment + i) + (1 - kAdamDecay2) * gradient * gradient;
+    const Vec moved =
+        load(step.parameters + i) - step.rate * first * inverse_root_of(second + 1e-16F);
+    const Vec average = load(step.average + i);
+    store(step.first_moment + i, first);
+    store(step.second_moment + i, second);
+    store(step.parameters + i, moved);
+    store(step.average + i, average + step.averaging * (moved - average));
+  }
+}
+
+inline void group_penalty(const float* weights, size_t rows, size_t width, float size,
+                          float* gradient) {
+  for (size_t row = 0; row < rows; ++row, weights += width, gradient += width) {
+    Vec squares{};
+    for (size_t i = 0; i < width; i += kLanes) squares += load(weights + i) * load(weights + i);
+    const Vec pull = size * inverse_root_of(all(total(squares) + 1e-6F));
+    for (size_t i = 0; i < width; i += kLanes)
+      store(gradient + i, load(gradient + i) + pull * load(weights + i));
+  }
+}
+
+inline void gather(const float* matrix, size_t width, const uint32_t* rows, size_t count,
+                   float* out) {
+  for (size_t row = 0; row < count; ++row, out += width) {
+    const float* source = matrix + rows[row] * width;
+    for (size_t i = 0; i < width; i += kLanes) store(out + i, load(source + i));
+  }
+}
+
+}  // namespace
+}  // namespace ptcate

@@ -1,0 +1,142 @@
+#include "core/net/network.h"
+
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+namespace ptcate {
+
+size_t Architecture::parameter_count() const {
+  size_t count = 0;
+  size_t below = inputs;
+  for (const size_t units : hidden) {
+    count += (below + 1) * units;
+    below = units;
+  }
+  return count + (below + 1) * outputs;
+}
+
+Network::Network(Architecture architecture) : architecture_(std::move(architecture)) {
+  size_t below = architecture_.inputs;
+  size_t size = 0;
+  const auto append = [&](size_t units, size_t rows, size_t width) {
+    layers_.push_back({below, units, rows, width, size, size + rows * width});
+    size += rows * width + padded(units);
+    below = units;
+  };
+  for (const size_t units : architecture_.hidden) {
+    append(units, layers_.empty() ? (below + 3) / 4 * 4 : padded(below), padded(units));
+  }
+  append(architecture_.outputs, architecture_.outputs, padded(below));
+  parameters.resize(size);
+}
+
+size_t Network::weight_place(size_t layer, size_t input, size_t unit) const {
+  const Layer& at = layers_[layer];
+  return at.weights + (layer == depth() ? unit * at.width + input : input * at.width + unit);
+}
+
+void Network::randomise(Seed seed) {
+  Random random(seed);
+  for (size_t layer = 0; layer < depth(); ++layer) {
+    const Layer& at = layers_[layer];
+    const double bound = std::sqrt(6.0 / static_cast<double>(at.inputs + at.units));
+    for (size_t unit = 0; unit < at.units; ++unit) {
+      for (size_t input = 0; input < at.inputs; ++input) {
+        weight(layer, input, unit) = static_cast<float>(bound * (2 * random.uniform() - 1));
+      }
+      // Spreads the first layer's bends over the range of the inputs.
+      if (layer == 0) bias(0, unit) = static_cast<float>(bound * (2 * random.uniform() - 1));
+    }
+  }
+}
+
+void Network::separate_heads(Floats& values) const {
+  const size_t units = layers_.back().inputs;
+  for (size_t input = 0; input < units; ++input)
+    values[weight_place(depth(), input, input % 2)] = 0;
+}
+
+double Network::squared_weights() const {
+  double sum = 0;
+  for (const Layer& layer : layers_) {
+    const float* weights = &parameters[layer.weights];
+    double squares = 0;
+    kernels().inner_products(weights, &weights, 1, layer.rows * layer.width, &squares);
+    sum += squares;
+  }
+  return sum;
+}
+
+Rows Network::flat_places() const {
+  Rows places;
+  for (size_t layer = 0; layer < layers_.size(); ++layer) {
+    const Layer& at = layers_[layer];
+    for (size_t unit = 0; unit < at.units; ++unit) {
+      for (size_t input = 0; input < at.inputs; ++input)
+        places.push_back(weight_place(layer, input, unit));
+    }
+    for (size_t unit = 0; unit < at.units; ++unit) places.push_back(at.bias + unit);
+  }
+  return places;
+}
+
+Doubles Network::flatten(const Floats& values) const {
+  const Floats flat = pick(values, flat_places());
+  return {flat.begin(), flat.end()};
+}
+
+void Network::assign(const Doubles& flat) {
+  const Rows places = flat_places();
+  if (places.size() != flat.size())
+    throw std::invalid_argument("a network has the wrong number of weights");
+  for (size_t i = 0; i < flat.size(); ++i) parameters[places[i]] = static_cast<float>(flat[i]);
+}
+
+const HeadPass& Pass::forward(const Network& network, const float* input, size_t rows,
+                              bool keep_slopes) {
+  size_t needed = 2 * rows;
+  size_t transposed = 0;
+  for (size_t layer = 0; layer < network.depth(); ++layer) {
+    const Network::Layer& at = network.layers()[layer];
+    needed += 2 * rows * at.width;
+    if (layer > 0 && keep_slopes) transposed = std::max(transposed, at.rows * at.width);
+  }
+  if (memory_.size() < needed + transposed) memory_.resize(needed + transposed);
+
+  float* unused = memory_.data();
+  const float* parameters = network.parameters.data();
+  size_t stride = network.input_stride();
+  layers_.clear();
+  for (size_t layer = 0; layer < network.depth(); ++layer) {
+    const Network::Layer& at = network.layers()[layer];
+    float* slope = keep_slopes ? unused + rows * at.width : nullptr;
+    layers_.push_back({rows, at.rows, stride, at.width, network.architecture().activation, input,
+                       parameters + at.weights, parameters + at.bias, unused, slope});
+    kernels().layer_forward(layers_.back());
+    input = unused;
+    stride = at.width;
+    unused += 2 * rows * at.width;
+  }
+  const Network::Layer& head = network.layers().back();
+  head_ = {rows,  head.width, head.units, input, parameters + head.weights, parameters + head.bias,
+           unused};
+  scratch_ = unused + 2 * rows;
+  kernels().head_forward(head_);
+  return head_;
+}
+
+void Pass::backward(const Network& network, Floats& gradient) {
+  const auto destination = [&](size_t layer, const float* delta) {
+    const Network::Layer& at = network.layers()[layer];
+    float* below = layer == 0 ? nullptr : layers_[layer - 1].slope;
+    return LayerGradient{delta, gradient.data() + at.weights, gradient.data() + at.bias, below,
+                         scratch_};
+  };
+  kernels().head_backward(head_, destination(network.depth(), nullptr));
+  for (size_t layer = network.depth(); layer-- > 0;) {
+    kernels().layer_backward(layers_[layer], destination(layer, layers_[layer].slope));
+  }
+}
+
+}  // namespace ptcate
