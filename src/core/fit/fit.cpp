@@ -1,0 +1,185 @@
+#include "core/fit/fit.h"
+
+#include "core/base/jobs.h"
+
+namespace ptcate {
+namespace {
+
+constexpr size_t kRowsPerJob = 16384;
+// The stepwise model varies most from sample to sample, so it gains most from averaging over folds.
+constexpr std::array<double, 3> kRefitShares{0.5, 0.8, 0};
+
+// For each fold, the places in `rows` that belong to it.
+std::vector<Rows> places_by_fold(const Study& study, const Rows& rows, size_t folds) {
+  std::vector<Rows> places(folds);
+  for (size_t i = 0; i < rows.size(); ++i) places[study.fold[rows[i]]].push_back(i);
+  return places;
+}
+
+Rows training_rows(const Study& study, const Settings& settings, size_t fold) {
+  Rows rows;
+  for (size_t row = 0; row < study.size(); ++row) {
+    if (settings.folds == 1 || static_cast<size_t>(study.fold[row]) != fold) rows.push_back(row);
+  }
+  return rows;
+}
+
+Units tuning_units(const Study& study, Rows rows, const Settings& settings, Seed seed) {
+  const Units units = study.units(std::move(rows));
+  return units.size() <= settings.most_rows ? units
+                                            : units.subset(thin(units, settings.most_rows, seed));
+}
+
+// The default candidates at their best: averaged over the folds, and with a refit on all rows for
+// those that need no validation.
+std::vector<Doubles> final_effects(const Study& study, const std::vector<FoldFit>& folds,
+                                   const Rows& rows, Seed seed) {
+  const std::vector<Model> refits = in_stage("outcome model", [&] {
+    return fit_self_tuned(sample_for(Role::kOutcome, study, study.units(first_rows(study.size()))),
+                          seed);
+  });
+  std::vector<Doubles> effects(folds[0].nuisances.outcome.members.size());
+  run_jobs(effects.size(), [&](size_t j) {
+    Ensemble candidate;
+    const double refit_share = kRefitShares.at(j);
+    if (j < refits.size()) candidate.add(refits[j], refit_share);
+    for (const FoldFit& fold : folds)
+      candidate.add(fold.nuisances.outcome.members[j],
+                    (1 - refit_share) / static_cast<double>(folds.size()));
+    const Outputs arms = predict(candidate, study.covariates, rows);
+    effects[j] = arms[1];
+    for (size_t i = 0; i < rows.size(); ++i) effects[j][i] -= arms[0][i];
+  });
+  return effects;
+}
+
+// Judges each gamma by the folds' paths, on every row, against the final target.
+size_t select_across_folds(const Study& study, const std::vector<FoldFit>& folds,
+                           const Target& target, double scale) {
+  const Rows& rows = target.units.rows;
+  const std::vector<Rows> places = places_by_fold(study, rows, folds.size());
+  std::vector<Doubles> margins(folds[0].path.points.size(), Doubles(rows.size()));
+  run_jobs(folds.size(), [&](size_t fold) {
+    const Outputs effects =
+        predict_each(folds[fold].path.effect_models(), study.modifiers, pick(rows, places[fold]));
+    for (size_t gamma = 0; gamma < effects.size(); ++gamma) {
+      for (size_t i = 0; i < places[fold].size(); ++i) {
+        const uint32_t place = places[fold][i];
+        margins[gamma][place] = effects[gamma][i] - study.threshold[rows[place]];
+      }
+    }
+  });
+  Doubles benefit = target.values;
+  for (size_t i = 0; i < rows.size(); ++i) benefit[i] -= study.threshold[rows[i]];
+  return select_gamma(margins, benefit, target.units, scale);
+}
+
+// The jackknife variance of each row's decision over the folds' rules and the final one, at most
+// 1/4.
+void measure_instability(const Study& study, const std::vector<FoldFit>& folds,
+                         const Path& final_path, const Rows& rows, double* out) {
+  std::vector<const Model*> rules{&final_path.points[final_path.selected].effect};
+  for (const FoldFit& fold : folds) rules.push_back(&fold.path.points[fold.path.selected].effect);
+  const Outputs effects = predict_each(rules, study.modifiers, rows);
+  for (size_t i = 0; i < rows.size(); ++i) {
+    double above = 0;
+    for (const Doubles& effect : effects) above += effect[i] > study.threshold[rows[i]] ? 1 : 0;
+    const double share = above / static_cast<double>(rules.size());
+    out[rows[i]] = std::min(0.25, static_cast<double>(folds.size() - 1) * share * (1 - share));
+  }
+}
+
+void score_fold(const Study& study, const FoldFit& fit, size_t fold, size_t selected,
+                const Rows& rows, const RowResults& out) {
+  const Estimates estimates = estimate(fit.nuisances, study, rows, fold);
+  const Outputs effects = predict_each(fit.path.effect_models(), study.modifiers, rows);
+  for (size_t i = 0; i < rows.size(); ++i) {
+    out.mu0[rows[i]] = estimates.mu0[i];
+    out.mu1[rows[i]] = estimates.mu1[i];
+    out.propensity[rows[i]] = estimates.propensity[i];
+    for (size_t gamma = 0; gamma < effects.size(); ++gamma) {
+      out.effects[gamma][rows[i]] = effects[gamma == selected ? fit.path.selected : gamma][i];
+    }
+  }
+}
+
+}  // namespace
+
+FoldFit fit_fold(const Study& study, const Settings& settings, size_t fold) {
+  const Seed seed = settings.seed.child(fold + 1);
+  const bool in_sample = settings.folds == 1;
+  const Units units =
+      tuning_units(study, training_rows(study, settings, fold), settings, seed.child(0));
+  const Holdout split = hold_out(units, seed.child(1));
+  FoldFit fit{fit_nuisances(study, units, settings.first, split, seed.child(2)), {}};
+  const Estimates estimates =
+      in_sample ? estimate(fit.nuisances, study, units.rows, fold)
+                : estimate_within(fit.nuisances, study, units, settings.first, fold, seed.child(3));
+  report_work();
+  const Rows honest = settings.first.outcome.kind == LearnerKind::kAuto ? split.validation
+                                                                        : first_rows(units.size());
+  const Target target = second_stage_target(study, units, estimates, honest, estimates.effects,
+                                            settings.first, seed.child(4));
+  fit.path = fit_path(study, target, settings.second, seed.child(5));
+  fit.path.selected = settings.fixed_gamma.value_or(fit.path.selected);
+  report_work();
+  return fit;
+}
+
+Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds) {
+  if (folds.size() == 1) return folds[0].path;
+  const Seed seed = settings.seed.child(0);
+  const Units units = tuning_units(study, first_rows(study.size()), settings, seed.child(0));
+  const std::vector<Rows> places = places_by_fold(study, units.rows, folds.size());
+  Estimates estimates;
+  for (size_t fold = 0; fold < folds.size(); ++fold) {
+    estimates.fill(estimate(folds[fold].nuisances, study, pick(units.rows, places[fold]), fold),
+                   places[fold], units.size());
+  }
+  const bool refits = settings.first.outcome.kind == LearnerKind::kAuto &&
+                      settings.first.pseudo_outcome == PseudoOutcome::kAuto;
+  const Target target = second_stage_target(
+      study, units, estimates, first_rows(units.size()),
+      refits ? final_effects(study, folds, units.rows, seed.child(1)) : estimates.effects,
+      settings.first, seed.child(2));
+  estimates = {};
+  report_work();
+  Path path = fit_path(study, target, settings.second, seed.child(3));
+  path.selected = settings.fixed_gamma ? *settings.fixed_gamma
+                                       : select_across_folds(study, folds, target, path.scale);
+  report_work();
+  return path;
+}
+
+Estimates cross_fit_nuisances(const Study& study, const Settings& settings) {
+  const std::vector<Rows> rows = places_by_fold(study, first_rows(study.size()), settings.folds);
+  std::vector<Estimates> parts(settings.folds);
+  run_jobs(parts.size(), [&](size_t fold) {
+    const Seed seed = settings.seed.child(fold + 1);
+    const Units units =
+        tuning_units(study, training_rows(study, settings, fold), settings, seed.child(0));
+    const Nuisances models =
+        fit_nuisances(study, units, settings.first, hold_out(units, seed.child(1)), seed.child(2));
+    parts[fold] = estimate(models, study, rows[fold], fold);
+  });
+  Estimates estimates;
+  for (size_t fold = 0; fold < parts.size(); ++fold)
+    estimates.fill(parts[fold], rows[fold], study.size());
+  return estimates;
+}
+
+void score_rows(const Study& study, const std::vector<FoldFit>& folds, const Path& final_path,
+                const RowResults& out) {
+  run_jobs((study.size() + kRowsPerJob - 1) / kRowsPerJob, [&](size_t job) {
+    Rows rows(std::min(kRowsPerJob, study.size() - job * kRowsPerJob));
+    std::iota(rows.begin(), rows.end(), job * kRowsPerJob);
+    const std::vector<Rows> places = places_by_fold(study, rows, folds.size());
+    run_jobs(folds.size() + 1, [&](size_t fold) {
+      if (fold == folds.size())
+        return measure_instability(study, folds, final_path, rows, out.instability);
+      score_fold(study, folds[fold], fold, final_path.selected, pick(rows, places[fold]), out);
+    });
+  });
+}
+
+}  // namespace ptcate

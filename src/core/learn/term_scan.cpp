@@ -1,0 +1,178 @@
+#include "core/learn/term_scan.h"
+
+#include <cmath>
+
+#include "core/base/jobs.h"
+
+namespace ptcate {
+
+ArmColumns::ArmColumns(const Sample& sample) : arms_(sample.has_arms() ? 2 : 1) {
+  Rows order;
+  for (size_t arm = 0; arm < arms_; ++arm) {
+    for (const uint32_t place : sample.places_in_arm(arm)) {
+      order.push_back(place);
+      root_weight_.push_back(std::sqrt(sample.weight[place]));
+    }
+    // Padding repeats the first row with no weight.
+    bounds_[arm + 1] = padded(order.size());
+    order.resize(bounds_[arm + 1]);
+    root_weight_.resize(order.size());
+  }
+  y_ = pick(sample.y, order);
+  kernels().multiply(root_weight_.data(), length(), y_.data());
+  cluster_ = pick(sample.cluster, order);
+  const Rows rows = pick(sample.rows, order);
+  for (const Column& column : sample.table->columns) {
+    check_interrupt();
+    covariates_.emplace_back(length());
+    column.read(rows.data(), length(), covariates_.back().data());
+  }
+}
+
+void ArmColumns::evaluate(const Term& term, float* out) const {
+  std::copy(root_weight_.begin(), root_weight_.end(), out);
+  for (const Factor& factor : term) {
+    kernels().multiply_shape(factor.shape, factor.knot, covariates_[factor.column].data(), length(),
+                             out);
+  }
+}
+
+void ArmColumns::add_scaled(const Floats& values, const Channel& channel, double factor,
+                            Floats& out) const {
+  for (size_t arm = 0; arm < arms_; ++arm) {
+    if (channel[arm] == 0) continue;
+    kernels().add_scaled(values.data() + start(arm), static_cast<float>(factor * channel[arm]),
+                         length(arm), out.data() + start(arm));
+  }
+}
+
+TermScanner::TermScanner(const ArmColumns& data, const Profile& profile,
+                         std::vector<Channel> channels)
+    : data_(data), profile_(profile), channels_(std::move(channels)), first_bin_{0} {
+  for (const ColumnProfile& column : profile)
+    first_bin_.push_back(first_bin_.back() + column.bins() + 1);
+  // The covariates that fill up the last group of four go to a spare bin.
+  slots_.assign((profile.size() + 3) / 4 * 4 * data.length(), first_bin_.back());
+  for (size_t column = 0; column < profile.size(); ++column) {
+    check_interrupt();
+    profile[column].assign_bins(data.covariate(column).data(), data.length(), first_bin_[column], 4,
+                                &slots_[column / 4 * 4 * data.length() + column % 4]);
+  }
+}
+
+void TermScanner::fill_histograms(const Floats& by_parent, std::array<Floats, 2>& sums) {
+  constexpr size_t kRowsInCache = 2048;
+  const size_t length = data_.length();
+  by_row_.resize(by_parent.size());
+  kernels().transpose(by_parent.data(), kPad, length, by_row_.data());
+  for (size_t arm = 0; arm < data_.arms(); ++arm) {
+    sums[arm].assign((first_bin_.back() + size_t{1}) * kPad, 0);
+    for_blocks(data_.length(arm), kRowsInCache, [&](size_t offset, size_t count) {
+      check_interrupt();
+      const size_t row = data_.start(arm) + offset;
+      for (size_t group = 0; group < slots_.size(); group += 4 * length) {
+        kernels().histogram(&slots_[group + 4 * row], &by_row_[row * kPad], count,
+                            sums[arm].data());
+      }
+    });
+  }
+}
+
+// The best of each shape over the channels. A number's bin for missing values is scored as
+// kSingleBin.
+SplitGains TermScanner::best_splits(size_t column) {
+  const ColumnProfile& covariate = profile_[column];
+  const size_t size = (covariate.bins() + 1) * kPad;
+  SplitGains best{};
+  for (const Channel& channel : channels_) {
+    channel_weight_.assign(size, 0);
+    channel_residual_.assign(size, 0);
+    for (size_t arm = 0; arm < data_.arms(); ++arm) {
+      const auto factor = static_cast<float>(channel[arm]);
+      kernels().add_scaled(&weight_sums_[arm][first_bin_[column] * kPad], factor * factor, size,
+                           channel_weight_.data());
+      kernels().add_scaled(&residual_sums_[arm][first_bin_[column] * kPad], factor, size,
+                           channel_residual_.data());
+    }
+    SplitGains gains;
+    kernels().split_gains({covariate.bins(), covariate.centres().data(), channel_weight_.data(),
+                           channel_residual_.data()},
+                          gains);
+    for (size_t lane = 0; lane < kPad && !covariate.is_factor(); ++lane)
+      gains.gain[kSingleBin][lane] = 0;
+    for (size_t lane = 0; lane < kPad && covariate.has_missing(); ++lane) {
+      const size_t place = size - kPad + lane;
+      const float gain =
+          channel_residual_[place] * channel_residual_[place] / (channel_weight_[place] + 1e-3F);
+      if (gain <= gains.gain[kSingleBin][lane]) continue;
+      gains.gain[kSingleBin][lane] = gain;
+      gains.bin[kSingleBin][lane] = static_cast<float>(covariate.bins());
+    }
+    for (size_t split = 0; split < kSplitCount; ++split) {
+      for (size_t lane = 0; lane < kPad; ++lane) {
+        const bool is_better = gains.gain[split][lane] > best.gain[split][lane];
+        best.bin[split][lane] = is_better ? gains.bin[split][lane] : best.bin[split][lane];
+        best.gain[split][lane] = std::max(gains.gain[split][lane], best.gain[split][lane]);
+      }
+    }
+  }
+  return best;
+}
+
+Proposal TermScanner::propose(const Term& parent, size_t lane, uint32_t column,
+                              const SplitGains& gains) const {
+  const ColumnProfile& covariate = profile_[column];
+  const auto bin_of = [&](Split split) { return static_cast<size_t>(gains.bin[split][lane]); };
+  Proposal proposal{0, parent, column, {}};
+  if (gains.gain[kSingleBin][lane] > 0) {
+    const size_t bin = bin_of(kSingleBin);
+    proposal.factors.push_back(bin == covariate.bins()
+                                   ? Factor{column, Shape::kMissing, 0}
+                                   : Factor{column, Shape::kLevel, covariate.centres()[bin]});
+  }
+  if (covariate.is_factor()) return proposal;
+  proposal.factors.push_back({column, Shape::kClipped, 0});
+  if (bin_of(kStep) > 0) {
+    for (const Shape shape : {Shape::kAbove, Shape::kBelow})
+      proposal.factors.push_back({column, shape, covariate.cut(bin_of(kStep))});
+  }
+  if (bin_of(kHinge) > 1) {
+    for (const Shape shape : {Shape::kRise, Shape::kFall})
+      proposal.factors.push_back({column, shape, covariate.centres()[bin_of(kHinge) - 1]});
+  }
+  return proposal;
+}
+
+std::vector<Proposal> TermScanner::scan(const Terms& parents, const Floats& residual,
+                                        double least) {
+  const size_t length = data_.length();
+  std::vector<Proposal> proposals;
+  Floats weights(kPad * length);
+  Floats residuals(kPad * length);
+  for_blocks(parents.size(), kPad, [&](size_t first, size_t count) {
+    for (size_t lane = 0; lane < count; ++lane) {
+      float* parent = &weights[lane * length];
+      data_.evaluate(parents[first + lane], parent);
+      std::copy_n(parent, length, &residuals[lane * length]);
+      kernels().multiply(residual.data(), length, &residuals[lane * length]);
+      kernels().multiply(parent, length, parent);
+    }
+    fill_histograms(weights, weight_sums_);
+    fill_histograms(residuals, residual_sums_);
+    for (uint32_t column = 0; column < profile_.size(); ++column) {
+      const SplitGains gains = best_splits(column);
+      for (size_t lane = 0; lane < count; ++lane) {
+        float gain = gains.gain[kSingleBin][lane];
+        if (!profile_[column].is_factor())
+          gain = std::max(
+              {gain, gains.gain[kSlope][lane], gains.gain[kStep][lane], gains.gain[kHinge][lane]});
+        if (!(gain >= least)) continue;
+        proposals.push_back(propose(parents[first + lane], lane, column, gains));
+        proposals.back().gain = gain;
+      }
+    }
+  });
+  return proposals;
+}
+
+}  // namespace ptcate

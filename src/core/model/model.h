@@ -1,0 +1,57 @@
+// The one form of every fitted model, and prediction from it.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "core/model/terms.h"
+#include "core/net/network.h"
+
+namespace ptcate {
+
+// The values are part of the saved format.
+enum class Link : uint8_t { kIdentity = 0, kLogistic = 1, kSoftplus = 2 };
+
+// output[k] = link(intercept[k] + scale * (sum of coefficients[k][j] * terms[j] +
+// network(inputs)[k])) The intercept and scale carry the outcome's units in double precision; the
+// rest is computed in float.
+struct Model {
+  Doubles intercept;  // one per output: one, or one per arm
+  double scale = 1;
+  Terms terms;
+  std::vector<Doubles> coefficients;
+  Terms inputs;  // empty without a network
+  Network network;
+  Link link = Link::kIdentity;
+  size_t first_output = 0;  // 1 for a model of the treated arm alone
+
+  size_t outputs() const { return intercept.size(); }
+};
+
+Model constant_model(const Doubles& intercept);
+
+// Throws unless the model can be evaluated on a table with this many columns.
+void validate(const Model& model, size_t columns);
+
+// A weighted sum of models.
+struct Ensemble {
+  std::vector<Model> members;
+  Doubles weights;
+
+  Ensemble() = default;
+  explicit Ensemble(Model model) { add(std::move(model), 1); }
+  void add(Model model, double weight);
+  void add(const Ensemble& other, double weight);
+};
+
+// One vector per output.
+using Outputs = std::vector<Doubles>;
+
+Outputs predict(const Model& model, const Table& table, const Rows& rows);
+Outputs predict(const Ensemble& ensemble, const Table& table, const Rows& rows);
+// The first output of each model, which share the work of reading the covariates.
+Outputs predict_each(const std::vector<const Model*>& models, const Table& table, const Rows& rows);
+
+double sigmoid(double logit);
+
+}  // namespace ptcate

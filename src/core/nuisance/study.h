@@ -1,0 +1,56 @@
+// The data of one fit: read-only views of the caller's arrays, shared by all jobs.
+#pragma once
+
+#include <cstdint>
+
+#include "core/learn/sample.h"
+
+namespace ptcate {
+
+// Predictions made elsewhere: one number, one per row, or one column per fold. Column k holds
+// what may be known without the outcomes of fold k.
+struct Supplied {
+  const double* values = nullptr;
+  size_t rows = 0;
+  size_t columns = 0;
+
+  double at(size_t row, size_t fold) const {
+    return values[(rows > 1 ? row : 0) + (columns > 1 ? fold * rows : 0)];
+  }
+};
+
+struct Study {
+  Table covariates;
+  Table modifiers;
+  PerRow<double> y;
+  PerRow<int32_t> arm;
+  PerRow<double> weight;
+  PerRow<int32_t> cluster;   // optional
+  PerRow<double> threshold;  // the effect at which treating breaks even
+  PerRow<int32_t> fold;      // from 0
+  bool is_binary = false;
+  Supplied mu0, mu1, propensity;
+
+  size_t size() const { return covariates.rows; }
+
+  Units units(Rows rows) const {
+    Units chosen{std::move(rows), {}, {}, {}};
+    chosen.weight.reserve(chosen.size());
+    chosen.arm.reserve(chosen.size());
+    for (const uint32_t row : chosen.rows) {
+      chosen.weight.push_back(static_cast<float>(weight[row]));
+      chosen.arm.push_back(arm[row]);
+      if (!cluster.empty()) chosen.cluster.push_back(cluster[row]);
+    }
+    chosen.normalise_weights();
+    return chosen;
+  }
+};
+
+inline Doubles values_at(const PerRow<double>& values, const Rows& rows) {
+  Doubles picked(rows.size());
+  for (size_t i = 0; i < rows.size(); ++i) picked[i] = values[rows[i]];
+  return picked;
+}
+
+}  // namespace ptcate
