@@ -1,0 +1,115 @@
+# Reduces any column to plain numbers, or to codes and their levels.
+
+seconds_per_day <- 86400
+
+is_text <- function(values) {
+  is.character(values) || is.factor(values)
+}
+
+# SPSS files declare their own missing codes.
+unlabel <- function(values) {
+  plain <- as.vector(unclass(values))
+  range <- attr(values, "na_range", exact = TRUE)
+  plain[plain %in% attr(values, "na_values", exact = TRUE)] <- NA
+  if (!is.null(range)) plain[which(plain >= range[1] & plain <= range[2])] <- NA
+  plain
+}
+
+# The value labels of a haven column as a factor, if every value has one.
+labelled_factor <- function(values) {
+  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
+  plain <- if (length(labels) > 0) unlabel(values)
+  if (!is.null(plain) && all(is.na(plain) | plain %in% labels)) {
+    labels <- sort(labels[labels %in% plain[!is.na(plain)]])
+    factor(plain, levels = labels, labels = names(labels))
+  }
+}
+
+# Removes wrappers that say nothing about the values. Factors and times keep their class.
+unwrap <- function(values) {
+  if (inherits(values, "haven_labelled")) {
+    unlabel(values)
+  } else if (inherits(values, "integer64")) {
+    check_package("bit64", "A column of class integer64")
+    suppressWarnings(bit64::as.double.integer64(values))
+  } else if (inherits(values, "POSIXlt")) {
+    as.POSIXct(values)
+  } else if (is.matrix(values) && ncol(values) == 1 && !is.object(values)) {
+    as.vector(values)
+  } else {
+    values
+  }
+}
+
+check_atomic <- function(values, name) {
+  is_supported <- typeof(values) %in% c("logical", "integer", "double", "character")
+  if (!is_supported || length(dim(values)) > 1) {
+    fail(
+      "data", paste0(ticked(name), " is ", described(values), ", which cannot be used."),
+      "Give a column of numbers, logicals, text, a factor or dates."
+    )
+  }
+}
+
+# Times become days, whatever their zone or unit. Integers stay integers, which spares a copy.
+as_numbers <- function(values, name) {
+  values <- unwrap(values)
+  check_atomic(values, name)
+  if (is_text(values)) {
+    return(text_as_missing(values, name))
+  }
+  if (inherits(values, "POSIXct")) values <- as.double(values) / seconds_per_day
+  if (inherits(values, "difftime")) values <- as.double(values, units = "days")
+  values <- if (is.double(values)) as.double(unclass(values)) else as.integer(unclass(values))
+  check_finite(values, length(values), name)
+  values
+}
+
+check_finite <- function(values, rows, name) {
+  if (cpp_has_infinite(values, rows)) {
+    if (is.list(values)) values <- values[[1]][, values[[2]]]
+    fail(
+      "data",
+      paste0(
+        ticked(name), " has ", counted(sum(is.infinite(values)), "infinite value"), " (",
+        listed(quoted(unique(values[is.infinite(values)]))), ")."
+      ),
+      "Replace them with finite numbers or `NA`."
+    )
+  }
+}
+
+# Text can stand where numbers belong only if it is all blank.
+text_as_missing <- function(values, name) {
+  categories <- as_categories(values, name)
+  if (length(categories$levels) > 0) {
+    check_not_numbers(categories$levels, categories$counts, name, is_factor = FALSE)
+    fail(
+      "data",
+      paste0(ticked(name), " must hold numbers, but has text: ", listed(quoted(categories$levels), 3), "."),
+      "Convert it to numbers."
+    )
+  }
+  rep(NA_real_, length(values))
+}
+
+# Levels come in order of first appearance, so that neither their names nor their order can change a
+# fit. `usual` is the order to show: a factor's own, else sorted.
+as_categories <- function(values, name) {
+  values <- labelled_factor(values) %||% unwrap(values)
+  check_atomic(values, name)
+  keys <- if (is.factor(values)) as.integer(values) else values
+  seen <- unique(keys)
+  text <- clean_text(if (is.factor(values)) levels(values)[seen] else number_text(seen))
+  levels <- unique(text[!is.na(text)])
+  codes <- match(text, levels)[match(keys, seen)]
+  usual <- text[order(if (is.character(seen)) text else seen, method = "radix")]
+  list(
+    codes = codes, levels = levels, counts = tabulate(codes, length(levels)),
+    usual = unique(usual[!is.na(usual)])
+  )
+}
+
+number_text <- function(values) {
+  replace(as.character(values), is.na(values), NA)
+}

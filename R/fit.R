@@ -1,0 +1,91 @@
+# The fit object: building it, validating it, and slimming it. ?ptcate_format documents the layout.
+
+format_version <- 1L
+
+new_ptcate <- function(study, run, learners) {
+  settings <- run$settings
+  rows <- study$rows
+  known <- rows$propensity
+  rows[names(run$rows)] <- run$rows
+  rows$propensity <- clip_propensity(rows$propensity, settings$clip)
+  if (settings$folds == 1) rows$instability <- NULL
+  fit <- structure(class = "ptcate", list(
+    format = format_version,
+    gamma = settings$gamma[run$path$selected],
+    arms = study$treatment$arms,
+    arms_guessed = study$treatment$is_guessed,
+    outcome = study$outcome,
+    roles = study$columns,
+    columns = study$positions,
+    cost = list(mean = mean(rows$cost), is_constant = length(rows$cost) == 1),
+    counts = list(
+      input = study$table$rows, used = rows$count, treated = sum(rows$arm),
+      clusters = if (!is.null(rows$clusters)) max(rows$clusters) + 1L, is_weighted = length(rows$weights) > 1
+    ),
+    settings = settings,
+    learners = vapply(learners[c("outcome", "propensity", "effect")], format, ""),
+    recipe = study$modifiers$recipe %||% study$covariates$recipe,
+    path = run$path,
+    nuisances = list(
+      recipe = if (!is.null(study$modifiers)) study$covariates$recipe,
+      outcome = pool_folds(run$folds, "outcome"), propensity = pool_folds(run$folds, "propensity"),
+      known_propensity = if (length(known) == 1) known
+    ),
+    rows = rows,
+    training = list(table = study$table, alphas = lapply(run$folds, fold_alphas, run$path$selected))
+  ))
+  fit$results <- list(
+    values = value_matrix(rows, settings$direction, run$threads),
+    average = row_mean(rows, doubly_robust_effects(rows))
+  )
+  fit
+}
+
+# The folds' nuisance models as one average, or NULL where predictions were supplied.
+pool_folds <- function(folds, role) {
+  ensembles <- lapply(folds, `[[`, role)
+  members <- unlist(lapply(ensembles, `[[`, "members"), recursive = FALSE)
+  if (length(members) > 0) {
+    list(members = members, weights = unlist(lapply(ensembles, `[[`, "weights")) / length(folds))
+  }
+}
+
+# As with the effects, the selected gamma's place holds the fold's own choice.
+fold_alphas <- function(fold, selected) {
+  points <- lapply(fold$path$points, `[`, c("alpha", "floor"))
+  points[[selected]] <- points[[fold$path$selected]]
+  list(points = points, scale = fold$path$scale)
+}
+
+#' Drop the per-row data from a fit
+#'
+#' A fit keeps its training rows, for out-of-fold predictions, diagnostics and plots. `slim()` removes
+#' them, so that the fit is small to store and holds no individual's record. It still predicts, prints its
+#' summary, and can be evaluated on new data.
+#'
+#' @param fit A `ptcate` fit.
+#' @return The fit without per-row data.
+#' @examples
+#' fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)
+#' predict(slim(fit), data.frame(x = 0.5))
+#' @export
+slim <- function(fit) {
+  check_fit(fit)
+  fit$rows <- NULL
+  fit$training <- NULL
+  fit
+}
+
+need_rows <- function(fit, what, remedy = "Give `newdata`, or use the full fit.") {
+  if (is.null(fit[["rows"]])) {
+    fail("argument", paste0(what, " needs the training rows, which `slim()` has removed."), remedy)
+  }
+}
+
+# The place of a gamma on the fit's path.
+gamma_index <- function(fit, gamma) {
+  path <- fit$settings$gamma
+  gamma <- gamma %||% fit$gamma
+  index <- if (is_number(gamma) && min(abs(path - gamma)) < 1e-8) which.min(abs(path - gamma))
+  index %||% fail_argument("gamma", paste("one of the fitted values", listed(quoted(path), 12)), gamma, "Fit again to add another.")
+}

@@ -1,0 +1,47 @@
+# Numbers and tables as they are printed.
+
+significant <- function(values, digits = 3) {
+  vapply(signif(values, digits), format, "", digits = digits)
+}
+
+percent <- function(share) {
+  paste0(round(100 * share), "%")
+}
+
+# Enough decimals to show two digits of an uncertainty of this size.
+decimals_for <- function(uncertainty) {
+  if (isTRUE(uncertainty > 0)) max(0, 1 - floor(log10(uncertainty))) else 3
+}
+
+fixed <- function(values, decimals) {
+  if (decimals > 8 || any(abs(values) > 1e12, na.rm = TRUE)) {
+    return(significant(values))
+  }
+  formatC(round(values, decimals) + 0, format = "f", digits = decimals)
+}
+
+interval_text <- function(estimate, low, high) {
+  shown <- fixed(c(estimate, low, high), decimals_for((high - low) / 4))
+  paste0(shown[1], " (95% interval ", shown[2], " to ", shown[3], ")")
+}
+
+# The first column is aligned left and the rest right.
+text_table <- function(columns) {
+  cells <- lapply(seq_along(columns), function(j) {
+    format(c(names(columns)[j], columns[[j]]), justify = if (j == 1) "left" else "right")
+  })
+  paste0("  ", do.call(paste, c(cells, sep = "  ")))
+}
+
+# Wraps only what is too long, because wrapping also squeezes the spaces that align a line.
+print_lines <- function(...) {
+  width <- max(getOption("width"), 40)
+  for (line in c(...)) {
+    cat(if (nchar(line, "width") > width) strwrap(line, width, exdent = 2) else line, sep = "\n")
+  }
+}
+
+# What a result carries when it was computed on the rows that trained the rule.
+print_notice <- function(result) {
+  if (isTRUE(attr(result, "in_sample"))) print_lines(in_sample_notice)
+}

@@ -1,0 +1,39 @@
+#' @keywords internal
+#' @section Options:
+#' * `ptcate.threads`: the default number of threads.
+#' * `ptcate.hillstrom_url`: a mirror for [hillstrom()].
+#'
+#' @section Conditions:
+#' Errors have the class `ptcate_error`, warnings `ptcate_warning` and messages `ptcate_message`,
+#' each with a subclass that names the kind, such as `ptcate_error_argument`, `ptcate_error_data`,
+#' `ptcate_error_limit`, `ptcate_error_training`, `ptcate_error_fit` or `ptcate_warning_overlap`.
+#' @useDynLib ptcate, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom rlang .data %||%
+#' @importFrom stats coef nobs predict
+"_PACKAGE"
+
+#' How ptcate runs on this machine
+#'
+#' The kernels are compiled for several instruction sets, and the widest that the processor has is
+#' used. The environment variable `PTCATE_SIMD` (`baseline`, `avx2` or `avx512`) caps it. Results
+#' are identical for any number of threads, and differ by rounding between instruction sets.
+#'
+#' @return A list with `instruction_set` and the default number of `threads`.
+#' @examples
+#' ptcate_info()
+#' @export
+ptcate_info <- function() {
+  list(instruction_set = in_core(cpp_instruction_set(), "argument"), threads = thread_count())
+}
+
+thread_count <- function(threads = NULL) {
+  threads <- threads %||% getOption("ptcate.threads") %||% parallelly::availableCores()
+  check_count(threads, "threads", most = 1024)
+  as.integer(threads)
+}
+
+# Counting cores takes longer than a small prediction.
+threads_for <- function(rows) {
+  if (rows < 5000) 1L else thread_count()
+}

@@ -1,0 +1,205 @@
+# The recipe encodes covariates at fit and replays that encoding at prediction. It is a blueprint plus
+# `encodings`, one per variable, and `design`, which says how the core reads the resulting columns.
+#
+# A "piece" is one encoded column: list(name, values, levels), where levels are NULL for numbers.
+
+# The rarest levels beyond these share one code with the levels that training never saw.
+most_levels <- 1000
+
+learn_recipe <- function(blueprint, table) {
+  check_design_size(table$rows, length(blueprint$terms))
+  recipe <- blueprint
+  recipe$labels <- vapply(blueprint$variables, variable_label, "")
+  pieces <- vector("list", length(recipe$variables))
+  recipe$encodings <- pieces
+  for (i in seq_along(pieces)) {
+    values <- variable_values(recipe, i, table)
+    recipe$variables[[i]] <- replayable(recipe$variables[[i]], values, table, recipe$helpers)
+    recipe$encodings[[i]] <- learn_encoding(values, recipe$labels[i])
+    pieces[[i]] <- encode_variable(values, recipe$encodings[[i]], recipe$labels[i], table$rows)
+  }
+  pieces <- multiply_terms(pieces, recipe$terms, table$rows)
+  recipe$design <- learn_design(pieces, table$rows)
+  list(recipe = recipe, design = design_of(recipe, pieces, table$rows))
+}
+
+apply_recipe <- function(recipe, table) {
+  absent <- setdiff(recipe$needs, table$names)
+  if (length(absent) > 0) fail_missing_columns(table, absent)
+  check_design_size(table$rows, length(recipe$design$name))
+  if (table$rows == 0) {
+    return(list(rows = 0))
+  }
+  pieces <- lapply(seq_along(recipe$variables), function(i) {
+    values <- variable_values(recipe, i, table)
+    encode_variable(values, recipe$encodings[[i]], recipe$labels[i], table$rows)
+  })
+  design_of(recipe, multiply_terms(pieces, recipe$terms, table$rows), table$rows)
+}
+
+variable_values <- function(recipe, i, table) {
+  expr <- recipe$variables[[i]]
+  view <- if (is.name(expr)) column_view(table, as.character(expr))
+  if (is.null(view)) {
+    evaluate_variable(expr, table, recipe$helpers, recipe$labels[i])
+  } else {
+    structure(view, class = "ptcate_view")
+  }
+}
+
+learn_encoding <- function(values, label) {
+  if (is.matrix(values) && ncol(values) > 1) {
+    return(list(kind = "matrix", suffixes = colnames(values) %||% as.character(seq_len(ncol(values)))))
+  }
+  if (!is_text(values) && nlevels(labelled_factor(values)) < 3) {
+    return(list(kind = if (is.logical(values)) "logical" else "number"))
+  }
+  categories <- as_categories(values, label)
+  check_categories(categories$levels, categories$counts, label, !is.character(values))
+  is_common <- rank(-categories$counts, ties.method = "first") <= most_levels
+  list(
+    kind = "category", levels = categories$levels[is_common], rare = categories$levels[!is_common],
+    usual = intersect(categories$usual, categories$levels[is_common])
+  )
+}
+
+# Returns a list of pieces.
+encode_variable <- function(values, encoding, label, rows) {
+  if (inherits(values, "ptcate_view")) {
+    if (encoding$kind %in% c("number", "logical")) {
+      check_finite(unclass(values), rows, label)
+      return(list(list(name = label, values = unclass(values))))
+    }
+    values <- values[[1]][, values[[2]]]
+  }
+  switch(encoding$kind,
+    number = list(list(name = label, values = as_numbers(values, label))),
+    logical = list(list(name = paste0(label, "TRUE"), values = as_numbers(values, label))),
+    category = list(encode_category(values, encoding, label)),
+    matrix = encode_matrix(values, encoding, label)
+  )
+}
+
+encode_matrix <- function(values, encoding, label) {
+  if (NCOL(values) != length(encoding$suffixes)) {
+    fail(
+      "data", paste0(ticked(label), " has ", counted(NCOL(values), "column"), " but had ", length(encoding$suffixes), " in training."),
+      "Give it the same columns."
+    )
+  }
+  by_name <- match(encoding$suffixes, colnames(values))
+  columns <- if (anyNA(by_name) || anyDuplicated(by_name)) seq_along(by_name) else by_name
+  lapply(seq_along(columns), function(j) {
+    list(name = paste0(label, encoding$suffixes[j]), values = as_numbers(unclass(values)[, columns[j]], label))
+  })
+}
+
+# Two levels become one number, so that a factor, a logical and a 0/1 column give the same fit.
+encode_category <- function(values, encoding, label) {
+  categories <- as_categories(values, label)
+  known <- match(categories$levels, encoding$levels)
+  unseen <- setdiff(categories$levels[is.na(known)], encoding$rare)
+  if (length(unseen) > 0) {
+    caution(
+      "unseen_level",
+      paste0(ticked(label), " has ", counted(length(unseen), "level"), " not seen in training: ", listed(quoted(unseen)), "."),
+      "Those rows get a neutral value for this column. Check the spelling if that is a surprise."
+    )
+  }
+  if (length(encoding$levels) <= 2) {
+    second <- encoding$usual[2]
+    indicator <- as.integer(encoding$levels[known] %in% second)
+    return(list(name = paste0(label, second[!is.na(second)]), values = replace(indicator, is.na(known), NA)[categories$codes]))
+  }
+  known[is.na(known)] <- length(encoding$levels) + 1L
+  list(name = label, values = known[categories$codes], levels = encoding$levels, usual = encoding$usual)
+}
+
+multiply_terms <- function(pieces, terms, rows) {
+  widths <- vapply(pieces, function(variable) sum(vapply(variable, piece_width, 0)), 0)
+  sizes <- vapply(terms, function(term) if (length(term) == 1) length(pieces[[term]]) else prod(widths[term]), 0)
+  check_design_size(rows, sum(sizes))
+  products <- lapply(terms, function(term) {
+    if (length(term) == 1) pieces[[term]] else Reduce(cross_pieces, lapply(pieces[term], numeric_pieces))
+  })
+  unlist(products, recursive = FALSE)
+}
+
+piece_width <- function(piece) {
+  max(length(piece$levels), 1)
+}
+
+# Expands a factor into one indicator per level.
+numeric_pieces <- function(pieces) {
+  unlist(recursive = FALSE, lapply(pieces, function(piece) {
+    values <- piece_values(piece$values)
+    if (is.null(piece$levels)) {
+      return(list(list(name = piece$name, values = as.double(values))))
+    }
+    lapply(seq_along(piece$levels), function(code) {
+      list(name = paste0(piece$name, piece$levels[code]), values = as.double(values == code))
+    })
+  }))
+}
+
+piece_values <- function(values) {
+  if (is.list(values)) values[[1]][, values[[2]]] else values
+}
+
+cross_pieces <- function(left, right) {
+  unlist(recursive = FALSE, lapply(right, function(b) {
+    lapply(left, function(a) {
+      name <- paste0(a$name, ":", b$name)
+      list(name = name, values = as_numbers(a$values * b$values, name))
+    })
+  }))
+}
+
+# `order` drops constant columns and sorts the rest by their content, so that the names and order of
+# the user's columns cannot change a fit.
+learn_design <- function(pieces, rows) {
+  summary <- vapply(pieces, function(piece) cpp_summarise(piece$values, rows), numeric(3))
+  name <- vapply(pieces, `[[`, "", "name")
+  if (!all(is.finite(summary))) {
+    fail(
+      "data", paste0(listed(ticked(name[!is.finite(colSums(summary))])), " spans too wide a range to compute with."),
+      "Rescale it, or replace its extreme values with `NA`."
+    )
+  }
+  is_flat <- summary[2, ] == 0
+  has_gaps <- vapply(pieces[is_flat], function(piece) length(unique(is.na(piece_values(piece$values)))) == 2, TRUE)
+  varies <- replace(!is_flat, which(is_flat), has_gaps)
+  order <- order(round(summary[3, ], 6))
+  list(
+    name = name, centre = summary[1, ], scale = replace(summary[2, ], is_flat, 1),
+    levels = lapply(pieces, `[[`, "levels"), usual = lapply(pieces, `[[`, "usual"),
+    order = order[varies[order]]
+  )
+}
+
+design_of <- function(recipe, pieces, rows) {
+  design <- recipe$design
+  levels <- lengths(design$levels)[design$order]
+  list(
+    columns = lapply(pieces[design$order], `[[`, "values"), centre = design$centre[design$order],
+    scale = design$scale[design$order], levels = levels + (levels > 0), rows = rows
+  )
+}
+
+# Columns match by name. Where either side had no names, they match by position.
+new_table <- function(fit, newdata) {
+  table <- as_table(newdata, "newdata")
+  columns <- fit$columns
+  is_positional <- !table$is_named || (!columns$is_named && !all(fit$recipe$needs %in% table$names))
+  if (is_positional && !is.null(columns$names)) {
+    if (length(table$names) != length(columns$names)) {
+      fail(
+        "data",
+        paste0("`newdata` has ", counted(length(table$names), "column"), " but `x` had ", length(columns$names), "."),
+        "Give the same columns in the same order, or name the columns of both."
+      )
+    }
+    table$names <- columns$names
+  }
+  table
+}

@@ -1,0 +1,93 @@
+# Runs the core on a checked study: the folds, here or on a future plan, and then the final model.
+
+run_fit <- function(study, learners, settings, control, threads, verbose) {
+  share <- mean(study$rows$arm)
+  settings$clip <- settings$clip %||% min(0.01, share / 5, (1 - share) / 5)
+  data <- core_data(study$rows, study$covariates$design, study$outcome$is_binary, settings)
+  data$modifiers <- study$modifiers$design %||% data$covariates
+  check_networks(settings, data)
+  if (control$distributed) check_package("future.apply", "`distributed = TRUE`")
+
+  # Each fold, and the final model, reports two units of work.
+  bar <- progress_bar(verbose, 2 * settings$folds + 2)
+  on.exit(bar$close())
+  if (is_external(learners$outcome) || is_external(learners$propensity)) {
+    bar$stage("Fitting R learners", 0)
+    data <- with_external_predictions(data, learners, study$covariates$recipe, settings, threads)
+  }
+  progress <- bar$stage("Cross-fitting", 0)
+  folds <- if (control$distributed) {
+    fit_folds_on_plan(data, settings)
+  } else {
+    in_core(cpp_fit_folds(data, settings, seq_len(settings$folds) - 1L, threads, progress))
+  }
+  progress <- bar$stage("Final model", 2 * settings$folds)
+  final <- in_core(cpp_fit_final(data, settings, folds, threads, progress))
+  final$rows$fold <- data$fold + 1L
+  c(final, list(folds = folds, settings = settings, threads = threads))
+}
+
+core_data <- function(rows, design, is_binary, settings) {
+  list(
+    covariates = design, modifiers = design, y = rows$y, arm = rows$arm, weights = rows$weights,
+    clusters = rows$clusters, threshold = settings$direction * rows$cost, binary = is_binary,
+    fold = cpp_assign_folds(rows$arm, rows$clusters %||% integer(), settings$folds, settings$seed),
+    mu0 = rows$mu0, mu1 = rows$mu1, propensity = rows$propensity
+  )
+}
+
+check_networks <- function(settings, data) {
+  inputs <- function(design) sum(pmin(pmax(design$levels, 1), 500))
+  for (role in c("outcome_model", "propensity_model", "effect_model", "alpha_model")) {
+    design <- if (role %in% c("effect_model", "alpha_model")) data$modifiers else data$covariates
+    hidden_units <- settings[[role]]$hidden_units
+    if (!is.null(hidden_units)) check_network_size(hidden_units, inputs(design))
+  }
+}
+
+# One chunk of folds per worker, so that each receives the data once.
+fit_folds_on_plan <- function(data, settings) {
+  folds <- seq_len(settings$folds) - 1L
+  workers <- min(future::nbrOfWorkers(), length(folds))
+  withr::local_options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
+  # A view of a matrix would be serialised with the whole matrix, once per column.
+  for (design in c("covariates", "modifiers")) data[[design]]$columns <- lapply(data[[design]]$columns, piece_values)
+  if (identical(data$modifiers, data$covariates)) data["modifiers"] <- list(NULL)
+  chunks <- tryCatch(
+    withr::with_preserve_seed(future.apply::future_lapply(
+      split(folds, (folds * workers) %/% length(folds)), fit_folds_on_worker,
+      data = data, settings = settings, instruction_set = cpp_instruction_set(),
+      future.seed = NULL, future.globals = FALSE, future.packages = "ptcate"
+    )),
+    error = function(error) {
+      fail(
+        "training", "Failed in cross-fitting on a worker of the `future` plan.",
+        "Check that the workers are running and have this version of ptcate.", parent = error
+      )
+    }
+  )
+  unlist(unname(chunks), recursive = FALSE)
+}
+
+fit_folds_on_worker <- function(folds, data, settings, instruction_set) {
+  withr::local_envvar(PTCATE_SIMD = instruction_set)
+  data$modifiers <- data$modifiers %||% data$covariates
+  in_core(cpp_fit_folds(data, settings, folds, thread_count(), NULL))
+}
+
+# `stage()` names what runs next and returns the callback for the core, or NULL when silent.
+progress_bar <- function(verbose, total) {
+  if (!verbose) {
+    return(list(stage = function(name, done) NULL, close = function() NULL))
+  }
+  id <- cli::cli_progress_bar(
+    total = total, auto_terminate = FALSE, .auto_close = FALSE,
+    format = "{cli::pb_status} {cli::pb_bar} {cli::pb_percent} | time left: {cli::pb_eta}"
+  )
+  stage <- function(name, done) {
+    update <- function(more, force = FALSE) cli::cli_progress_update(id = id, set = done + more, status = name, force = force)
+    update(0, force = TRUE)
+    update
+  }
+  list(stage = stage, close = function() cli::cli_progress_done(id))
+}

@@ -1,0 +1,138 @@
+# Checks and encodes everything that a fit reads from the user's data, before any training.
+
+# `model` is a formula, or list(y = ) from the matrix method.
+read_study <- function(model, data, roles, modifiers, folds) {
+  is_formula <- inherits(model, "formula")
+  table <- as_table(data, if (is_formula) "data" else "x")
+  if (table$rows == 0) fail("data", paste0(ticked(table$arg), " has no rows."), "Check how it was read or filtered.")
+  check_arms(roles$arms)
+  source <- outcome_source(model, table)
+  columns <- lapply(roles[c("treatment", "cost", "weights", "clusters", "propensity")], role_name)
+  blueprints <- read_blueprints(model, modifiers, table, source$needs, columns)
+
+  outcome <- read_outcome(source$values, source$name)
+  name <- columns$treatment %||% "treatment"
+  treatment <- read_treatment(role_values(roles$treatment, table, "treatment"), roles$arms, name)
+  check_arms_occur(treatment, name)
+  rows <- read_rows(table, outcome$y, treatment, roles)
+  check_arm_sizes(rows, treatment$arms, folds)
+  check_outcome_varies(rows$y, source$name)
+  if (treatment$is_guessed && any(rows$cost != 0)) fail_guessed_arms(treatment$arms, "a cost")
+
+  table <- table_select(table, c(blueprints$covariates$needs, source$needs, unlist(columns)))
+  used <- table_rows(table, rows$kept)
+  covariates <- learn_recipe(blueprints$covariates, used)
+  check_no_copies(covariates, rows)
+  list(
+    table = table, rows = rows, covariates = covariates, columns = columns, treatment = treatment,
+    # Any warning about these columns was given with the covariates.
+    modifiers = if (!is.null(modifiers)) suppressWarnings(learn_recipe(blueprints$modifiers, used)),
+    positions = list(is_named = table$is_named, names = if (!is_formula) as_table(data, "x")$names),
+    outcome = list(
+      name = source$name, blueprint = source$blueprint, levels = outcome$levels,
+      is_binary = all(rows$y == 0 | rows$y == 1)
+    )
+  )
+}
+
+outcome_source <- function(model, table) {
+  if (!inherits(model, "formula")) {
+    name <- role_name(model$y)
+    return(list(values = role_values(model$y, table, "y"), name = name %||% "y", needs = name))
+  }
+  if (length(model) != 3) {
+    fail("argument", "`formula` has no outcome.", "Write it as `outcome ~ covariates`.")
+  }
+  blueprint <- capture_expressions(list(model[[2]]), table, environment(model))
+  list(
+    values = evaluate_variable(blueprint$variables[[1]], table, blueprint$helpers),
+    name = variable_label(model[[2]]), needs = blueprint$needs, blueprint = blueprint
+  )
+}
+
+read_blueprints <- function(model, modifiers, table, outcome, columns) {
+  dot <- setdiff(table$names, c(outcome, unlist(columns)))
+  check_design_size(table$rows, if (!inherits(model, "formula") || "." %in% all.vars(model)) length(dot) else 1)
+  covariates <- if (inherits(model, "formula")) blueprint_of_formula(model, table, dot, "formula") else blueprint_of_columns(dot)
+  if (!is.null(modifiers)) {
+    modifiers <- modifier_blueprint(modifiers, table, covariates$needs)
+    covariates <- merge_blueprints(covariates, modifiers)
+  }
+  if (length(covariates$terms) == 0) {
+    fail("argument", "There are no covariates.", separator_hint(table) %||% "Give at least one.")
+  }
+  # An outcome such as `after - before` may be adjusted for one of its parts.
+  is_reused <- all(outcome %in% covariates$needs)
+  reused <- intersect(c(if (is_reused) outcome, columns$treatment), covariates$needs)
+  if (length(reused) > 0) fail_reused(reused[1], if (reused[1] %in% outcome) "outcome" else "treatment")
+  list(covariates = covariates, modifiers = modifiers)
+}
+
+modifier_blueprint <- function(modifiers, table, covariates) {
+  if (inherits(modifiers, "formula") && length(modifiers) == 2) {
+    blueprint <- blueprint_of_formula(modifiers, table, covariates, "modifiers")
+  } else if (is.character(modifiers) && !anyNA(modifiers)) {
+    blueprint <- blueprint_of_columns(unique(as_utf8(modifiers)))
+    absent <- setdiff(blueprint$needs, table$names)
+    if (length(absent) > 0) fail_missing_columns(table, absent)
+  } else {
+    fail_argument("modifiers", "a one-sided formula or column names", modifiers)
+  }
+  if (length(blueprint$terms) == 0) {
+    fail("argument", "`modifiers` names no covariate.", "Give at least one, or use `average_effect()`.")
+  }
+  blueprint
+}
+
+fail_reused <- function(name, role) {
+  fail("data", paste0("The covariate ", ticked(name), " is the ", role, "."), "Leave it out of the covariates.")
+}
+
+# Roles given as vectors have no name to compare, so compare their values.
+check_no_copies <- function(covariates, rows) {
+  design <- covariates$design
+  names <- covariates$recipe$design$name[covariates$recipe$design$order]
+  head <- seq_len(min(rows$count, 50))
+  for (j in seq_along(names)) {
+    column <- design$columns[[j]]
+    start <- if (is.list(column)) column[[1]][head, column[[2]]] else column[head]
+    if (isTRUE(all(start == rows$y[head]) && all(piece_values(column) == rows$y))) fail_reused(names[j], "outcome")
+    if (is_relabelling(start, rows$arm[head]) && is_relabelling(piece_values(column), rows$arm)) {
+      fail_reused(names[j], "treatment")
+    }
+  }
+}
+
+is_relabelling <- function(values, arm) {
+  isTRUE(all((values == values[1]) == (arm == arm[1]))) && length(unique(values)) <= 2
+}
+
+check_arms_occur <- function(treatment, name) {
+  absent <- setdiff(treatment$arms, treatment$levels)
+  if (length(absent) > 0) {
+    fail(
+      "data", paste0("`arms` names ", listed(quoted(absent)), ", which ", ticked(name), " does not hold."),
+      paste0("Choose two of ", listed(quoted(treatment$levels)), ".")
+    )
+  }
+}
+
+check_outcome_varies <- function(y, name) {
+  spread <- max(y) - min(y)
+  if (spread == 0) {
+    fail(
+      "data", paste0("The outcome ", ticked(name), " is ", quoted(y[1]), " in every row."),
+      "An effect needs an outcome that varies."
+    )
+  }
+  if (spread > 1e100 || spread < 1e-100) {
+    fail("data", paste0("The outcome ", ticked(name), " has a range of ", quoted(spread), "."), "Rescale it.")
+  }
+}
+
+fail_guessed_arms <- function(arms, what) {
+  fail(
+    "argument", paste0("With ", what, " it matters which arm is the treatment, and text does not say."),
+    paste0("Fit with `arms = c(control, treated)`, from ", listed(quoted(arms)), ".")
+  )
+}

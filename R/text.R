@@ -1,0 +1,86 @@
+# Text as files deliver it: encodings, blanks, and values that are not categories at all.
+
+# Bytes that are not UTF-8 are read as Latin-1. A wrong guess changes how a label prints, never
+# which rows share it.
+as_utf8 <- function(text) {
+  unmarked <- !is.na(text) & Encoding(text) != "latin1"
+  is_valid <- validUTF8(text)
+  Encoding(text[unmarked & is_valid]) <- "UTF-8"
+  Encoding(text[unmarked & !is_valid]) <- "latin1"
+  enc2utf8(text)
+}
+
+clean_text <- function(text) {
+  text <- as_utf8(text)
+  replace(text, !grepl("[^[:space:]\u00a0]", text), NA)
+}
+
+fold_text <- function(text) {
+  tolower(trimws(text, whitespace = "[\\h\\v]"))
+}
+
+missing_markers <- c("n/a", "na", "#n/a", "nan", "null", "-", "--", ".", "?", "missing", "#value!")
+
+looks_numeric <- function(text) {
+  signs <- "[-+\u2212(]?[$\u00a3\u20ac\u00a5]? ?-?"
+  digits <- "([0-9][0-9.,' \u00a0\u202f]*|[.,][0-9]+)(e[-+]?[0-9]+)?"
+  grepl(paste0("^", signs, digits, " ?[%$\u00a3\u20ac)]?$"), fold_text(text))
+}
+
+# A factor was made on purpose, so plain digits and a few mixed labels such as "3+" may be its levels.
+check_not_numbers <- function(levels, counts, name, is_factor) {
+  numeric <- looks_numeric(levels)
+  marker <- fold_text(levels) %in% missing_markers
+  if (!any(numeric) || sum(counts[numeric]) <= 0.8 * sum(counts[!marker])) {
+    return(invisible())
+  }
+  is_plain <- grepl("^-?[0-9]*\\.?[0-9]+(e[-+]?[0-9]+)?$", levels)
+  is_deliberate <- all(is_plain) || (!any(marker) && all(is_plain[numeric]) && length(levels) <= 12)
+  if (is_factor && is_deliberate) {
+    return(invisible())
+  }
+  fail(
+    "data",
+    paste0(
+      ticked(name), " holds numbers stored as text, such as ",
+      listed(quoted(utils::head(levels[order(numeric, is_plain)], 3))), "."
+    ),
+    paste(
+      "Convert it to numbers: set `dec` for decimal commas and `na.strings` for missing values when",
+      "reading, and strip currency signs and spaces. If the values are codes, use `factor()`."
+    )
+  )
+}
+
+check_categories <- function(levels, counts, name, is_factor) {
+  check_not_numbers(levels, counts, name, is_factor)
+  is_date <- grepl("^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}([ T].*)?$", levels)
+  if (!is_factor && length(levels) > 12 && all(is_date)) {
+    fail(
+      "data", paste0(ticked(name), " holds dates stored as text, such as ", quoted(levels[1]), "."),
+      "Convert it with `as.Date()`, or with `factor()` if each date is a category."
+    )
+  }
+  if (length(levels) >= 20 && length(levels) > 0.8 * sum(counts)) {
+    fail(
+      "data",
+      paste0(
+        ticked(name), " is different in nearly every row (", listed(quoted(levels), 3),
+        "), like an id."
+      ),
+      "Leave it out of the covariates, for example with `. - id` in the formula."
+    )
+  }
+  folded <- fold_text(levels)
+  alike <- folded %in% folded[duplicated(folded)]
+  if (any(alike)) {
+    caution(
+      "levels",
+      paste0(
+        ticked(name), " has levels that differ only in case or surrounding space: ",
+        listed(quoted(levels[alike][order(folded[alike], method = "radix")]), 8), "."
+      ),
+      "They are kept apart. Merge them with `trimws()` and `tolower()` if they mean the same."
+    )
+  }
+}

@@ -1,0 +1,207 @@
+// Data and settings, from R to the core.
+#include <algorithm>
+#include <stdexcept>
+
+#include "convert.h"
+
+namespace ptcate {
+namespace {
+
+size_t length_of(SEXP values) { return static_cast<size_t>(Rf_xlength(values)); }
+
+void require(bool holds, const char* what) {
+  if (!holds) throw std::invalid_argument(what);
+}
+
+size_t place_of(const std::string& name, const std::vector<std::string>& names) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  require(found != names.end(), "an option has an unknown name");
+  return found - names.begin();
+}
+
+template <typename T>
+std::optional<T> optional_from(SEXP value) {
+  if (Rf_isNull(value) != 0) return {};
+  return Rcpp::as<T>(value);
+}
+
+Learner learner_from(const Rcpp::List& settings) {
+  Learner learner;
+  learner.kind = static_cast<LearnerKind>(
+      place_of(settings["kind"], {"auto", "mlp", "tarnet", "linear", "supplied"}));
+  learner.hidden = optional_from<std::vector<size_t>>(settings["hidden_units"]);
+  if (const auto name = optional_from<std::string>(settings["activation"]))
+    learner.activation = activation_from(*name);
+  learner.penalty = optional_from<double>(settings["penalty"]);
+  learner.epochs = optional_from<size_t>(settings["epochs"]);
+  learner.learn_rate = optional_from<double>(settings["learn_rate"]);
+  learner.batch = optional_from<size_t>(settings["batch_size"]);
+  return learner;
+}
+
+Supplied supplied_from(SEXP values, size_t rows) {
+  if (Rf_isNull(values) != 0) return {};
+  if (length_of(values) == 1) return {REAL(values), 1, 1};
+  return {REAL(values), rows, length_of(values) / rows};
+}
+
+bool all_within(const PerRow<int32_t>& codes, size_t rows, int32_t lowest, size_t count,
+                bool allows_missing) {
+  for (size_t i = 0; i < rows; ++i) {
+    if (allows_missing && codes[i] == NA_INTEGER) continue;
+    if (codes[i] < lowest || static_cast<size_t>(codes[i] - lowest) >= count) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+PerRow<double> reals_in(SEXP values, size_t rows) {
+  if (Rf_isNull(values) != 0) return {};
+  require(TYPEOF(values) == REALSXP && (length_of(values) == 1 || length_of(values) == rows),
+          "a numeric column has the wrong type or length");
+  return {REAL(values), length_of(values)};
+}
+
+PerRow<int32_t> integers_in(SEXP values, size_t rows) {
+  if (Rf_isNull(values) != 0) return {};
+  require(TYPEOF(values) == INTSXP && (length_of(values) == 1 || length_of(values) == rows),
+          "an integer column has the wrong type or length");
+  return {INTEGER(values), length_of(values)};
+}
+
+Column column_from(SEXP values, size_t rows) {
+  Column column;
+  if (TYPEOF(values) == VECSXP) {
+    // A column of a numeric matrix, as list(matrix, index), which spares a copy.
+    require(length_of(values) == 2, "a matrix column is malformed");
+    SEXP matrix = VECTOR_ELT(values, 0);
+    const auto index = Rcpp::as<size_t>(VECTOR_ELT(values, 1));
+    require(TYPEOF(matrix) == REALSXP && index >= 1 &&
+                index <= length_of(matrix) / std::max<size_t>(rows, 1) + (rows == 0 ? index : 0),
+            "a matrix column is out of range");
+    column.reals = REAL(matrix) + (index - 1) * rows;
+    return column;
+  }
+  require((TYPEOF(values) == REALSXP || TYPEOF(values) == INTSXP) && length_of(values) == rows,
+          "a covariate has the wrong type or length");
+  if (TYPEOF(values) == REALSXP) {
+    column.reals = REAL(values);
+  } else {
+    column.integers = INTEGER(values);
+  }
+  return column;
+}
+
+Table table_from(const Rcpp::List& design) {
+  const Rcpp::List columns = design["columns"];
+  const auto centre = Rcpp::as<Doubles>(design["centre"]);
+  const auto scale = Rcpp::as<Doubles>(design["scale"]);
+  const auto levels = Rcpp::as<std::vector<size_t>>(design["levels"]);
+  const size_t count = length_of(columns);
+  require(centre.size() == count && scale.size() == count && levels.size() == count,
+          "the encoding does not match the covariates");
+  Table table{Rcpp::as<size_t>(design["rows"]), {}};
+  for (size_t j = 0; j < count; ++j) {
+    Column column = column_from(columns[static_cast<R_xlen_t>(j)], table.rows);
+    column.levels = levels[j];
+    if (column.levels == 0) {
+      column.centre = centre[j];
+      column.scale = scale[j];
+    } else {
+      require(column.reals == nullptr &&
+                  all_within({column.integers, table.rows}, table.rows, 1, column.levels, true),
+              "a factor has codes beyond its levels");
+    }
+    table.columns.push_back(column);
+  }
+  return table;
+}
+
+Study study_from(const Rcpp::List& data) {
+  Study study;
+  study.covariates = table_from(data["covariates"]);
+  study.modifiers = table_from(data["modifiers"]);
+  const size_t rows = study.size();
+  study.y = reals_in(data["y"], rows);
+  study.arm = integers_in(data["arm"], rows);
+  study.weight = reals_in(data["weights"], rows);
+  study.cluster = integers_in(data["clusters"], rows);
+  study.threshold = reals_in(data["threshold"], rows);
+  study.fold = integers_in(data["fold"], rows);
+  study.is_binary = data["binary"];
+  study.mu0 = supplied_from(data["mu0"], rows);
+  study.mu1 = supplied_from(data["mu1"], rows);
+  study.propensity = supplied_from(data["propensity"], rows);
+  return study;
+}
+
+Sampling sampling_from(const Rcpp::List& rows) {
+  Sampling sampling;
+  sampling.rows = rows["count"];
+  sampling.weight = reals_in(rows["weights"], sampling.rows);
+  sampling.cluster = integers_in(rows["clusters"], sampling.rows);
+  require(!sampling.weight.empty(), "the weights are missing");
+  if (sampling.cluster.empty()) return sampling;
+  require(all_within(sampling.cluster, sampling.rows, 0, sampling.rows, false),
+          "the clusters are misnumbered");
+  for (size_t i = 0; i < sampling.rows; ++i)
+    sampling.clusters = std::max<size_t>(sampling.clusters, sampling.cluster[i] + 1);
+  return sampling;
+}
+
+Scored scored_from(const Rcpp::List& rows) {
+  const size_t count = rows["count"];
+  const Scored scored{reals_in(rows["y"], count), reals_in(rows["mu0"], count),
+                      reals_in(rows["mu1"], count), reals_in(rows["propensity"], count),
+                      integers_in(rows["arm"], count)};
+  const bool lacks_part = scored.y.empty() || scored.mu0.empty() || scored.mu1.empty() ||
+                          scored.propensity.empty() || scored.arm.empty();
+  require(count == 0 || !lacks_part, "the per-row data are incomplete");
+  return scored;
+}
+
+Activation activation_from(const std::string& name) {
+  return static_cast<Activation>(place_of(name, {"tanh", "relu", "silu"}));
+}
+
+PseudoOutcome pseudo_outcome_from(const std::string& name) {
+  return static_cast<PseudoOutcome>(place_of(name, {"auto", "PI", "RA", "IPW", "DR", "R"}));
+}
+
+Settings settings_from(const Rcpp::List& settings) {
+  Settings out;
+  out.first = {learner_from(settings["outcome_model"]), learner_from(settings["propensity_model"]),
+               pseudo_outcome_from(settings["pseudo_outcome"]), settings["clip"]};
+  out.second = {learner_from(settings["effect_model"]),
+                learner_from(settings["alpha_model"]),
+                Rcpp::as<Doubles>(settings["gamma"]),
+                Rcpp::as<Doubles>(settings["alpha_floor"]),
+                settings["scale"],
+                settings["iterations"],
+                settings["squash"],
+                settings["reweight"]};
+  out.folds = settings["folds"];
+  out.most_rows = settings["max_rows"];
+  out.fixed_gamma = optional_from<size_t>(settings["fixed_gamma"]);
+  out.seed = Seed(static_cast<uint64_t>(Rcpp::as<int>(settings["seed"])));
+  return out;
+}
+
+void run_from_r(int threads, SEXP progress, const std::function<void()>& work) {
+  choose_kernels();
+  // A jump out of R becomes an exception, which the runner rethrows once its threads have ended.
+  const Monitor monitor = [progress](size_t work_done) {
+    Rcpp::unwindProtect(
+        [](void* /*data*/) {
+          R_CheckUserInterrupt();
+          return R_NilValue;
+        },
+        nullptr);
+    if (Rf_isNull(progress) == 0) Rcpp::Function{progress}(work_done);
+    return true;
+  };
+  run_with_threads(threads, monitor, work);
+}
+
+}  // namespace ptcate
