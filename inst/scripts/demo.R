@@ -1,0 +1,40 @@
+# Installs ptcate, learns a rule on real data, prints its summary and saves a plot.
+#   Rscript inst/scripts/demo.R             a colon cancer trial that comes with R
+#   Rscript inst/scripts/demo.R hillstrom   an e-mail experiment; see ?hillstrom for its source
+
+demos <- list(
+  colon = function() {
+    deaths <- survival::colon[survival::colon$etype == 2, ]
+    # All but one patient were followed for three years, so censoring cannot distort this outcome.
+    followed <- deaths[deaths$status == 1 | deaths$time >= 3 * 365, ]
+    followed$alive_3y <- followed$time >= 3 * 365
+    ptcate::ptcate(
+      alive_3y ~ sex + age + obstruct + perfor + adhere + nodes + differ + extent + surg,
+      data = followed, treatment = "rx", arms = c("Obs", "Lev+5FU"), seed = 1
+    )
+  },
+  hillstrom = function() {
+    ptcate::ptcate(
+      visit ~ recency + history + mens + womens + zip_code + newbie + channel,
+      data = ptcate::hillstrom(), treatment = "segment", arms = c("No E-Mail", "Womens E-Mail"),
+      cost = 0.04, seed = 1
+    )
+  }
+)
+
+name <- c(commandArgs(trailingOnly = TRUE), "colon")[1]
+if (!name %in% names(demos)) stop("The demos are: ", toString(names(demos)), call. = FALSE)
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+root <- normalizePath(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "..", ".."))
+source(file.path(root, "inst", "scripts", "setup.R"))
+install_ptcate(root)
+if (name == "colon") install_lacking(c(survival = "0.0"))
+
+info <- ptcate::ptcate_info()
+cat("Instruction set ", info$instruction_set, ", ", info$threads, " threads\n\n", sep = "")
+fit <- demos[[name]]()
+print(summary(fit))
+picture <- paste0("ptcate-", name, ".png")
+ggplot2::ggsave(picture, plot(fit), width = 7.5, height = 4, dpi = 120)
+cat("\nSaved the plot as ", picture, "\n", sep = "")

@@ -1,0 +1,4 @@
+library(testthat)
+library(ptcate)
+
+test_check("ptcate")
