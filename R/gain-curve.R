@@ -79,7 +79,7 @@ plot.ptcate_gain_curve <- function(x, ...) {
     ggplot2::geom_line(colour = colours[["blue"]], linewidth = 0.9) +
     ggplot2::scale_x_continuous(labels = percent) +
     plot_labels(
-      "Share treated, best first", "Gain per row over treating no one, net of cost",
-      "Band: 95% interval. Dashed: treating rows at random.", attr(x, "in_sample")
+      "Share treated, best first", "Net gain per row",
+      "Gain over treating no one. Band: 95% interval. Dashed: treating at random.", attr(x, "in_sample")
     )
 }

@@ -64,6 +64,8 @@ plot_tradeoff <- function(fit) {
   rules <- c("learned rule", "treat everyone", "treat no one")
   blankets <- data.frame(panel = panel[1], y = table$value[match(c("all", "none"), table$rule)], rule = rules[-1])
   points$rule <- rules[1]
+  # Keeps a negligible change in the error from filling its panel.
+  headroom <- data.frame(gamma = 0, panel = panel[2], y = 0.1 * fit$path$scale^2, rule = rules[1])
   spread <- ggplot2::aes(ymin = .data$y - .data$margin, ymax = .data$y + .data$margin)
   ggplot2::ggplot(points, ggplot2::aes(.data$gamma, .data$y, colour = .data$rule, linetype = .data$rule)) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$y, colour = .data$rule, linetype = .data$rule), blankets, linewidth = 0.7) +
@@ -71,6 +73,7 @@ plot_tradeoff <- function(fit) {
     (if (nrow(path) > 1) ggplot2::geom_line()) +
     ggplot2::geom_point(show.legend = FALSE) +
     ggplot2::geom_point(data = points[points$selected, ], shape = 1, size = 5, show.legend = FALSE) +
+    ggplot2::geom_blank(data = headroom) +
     ggplot2::facet_wrap("panel", scales = "free_y") +
     colour_scale(NULL, 3) +
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed", "dotdash")) +
@@ -93,7 +96,7 @@ plot_overlap <- function(fit) {
     ggplot2::facet_wrap("arm", ncol = 1) +
     colour_scale(NULL, 2, "fill") +
     plot_labels(
-      paste("Probability of", quoted(fit$arms[2])), "Rows",
+      "Probability of treatment", "Rows in each arm",
       "Rows near 0 or 1 have few counterparts in the other arm."
     )
 }

@@ -35,5 +35,5 @@ thread_count <- function(threads = NULL) {
 
 # Counting cores takes longer than a small prediction.
 threads_for <- function(rows) {
-  if (rows < 5000) 1L else thread_count()
+  if (rows < 50000) 1L else thread_count()
 }

@@ -214,7 +214,7 @@ check_arm_sizes <- function(rows, arms, folds) {
   for (arm in 0:1) {
     sizes <- c(row = sum(rows$arm == arm))
     if (!is.null(rows$clusters)) sizes["cluster"] <- length(unique(rows$clusters[rows$arm == arm]))
-    needed <- c(row = max(2 * folds, 6), cluster = max(folds, 4))[names(sizes)]
+    needed <- c(row = max(2 * folds, 6), cluster = max(folds, 6))[names(sizes)]
     short <- names(which(sizes < needed))[1]
     if (!is.na(short)) {
       fail(

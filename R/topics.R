@@ -28,7 +28,7 @@
 #' a missing outcome or treatment with a warning. Results for the training rows stay aligned with the
 #' input, with `NA` in their places. `predict()` gives a value for every row of `newdata`.
 #'
-#' Each arm needs at least two rows per fold (six in all) and, with clusters, one cluster per fold (four in all).
+#' Each arm needs at least two rows and, with clusters, one cluster per fold, and six of each in all.
 #'
 #' @section Limits:
 #' Past these, a call is refused before anything large is allocated.

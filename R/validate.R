@@ -29,7 +29,7 @@ has_numbers <- function(values, count) {
 }
 
 is_index <- function(values, count) {
-  is.numeric(values) && all(values %in% seq_len(count))
+  is_numbers(values) && all(values >= 1 & values <= count & values == trunc(values))
 }
 
 is_sound_terms <- function(terms, columns) {

@@ -31,5 +31,10 @@ verdict_text <- function(judgement) {
     "does not beat" = paste0("Targeting does not beat the best blanket rule, ", rule),
     paste0("The data cannot tell whether targeting beats the best blanket rule, ", rule)
   )
-  paste0("Verdict: ", lead, ": the gain per row is ", interval_text(gain$gain, gain$conf_low, gain$conf_high), ".")
+  evidence <- if (gain$gain == 0 && gain$std_error == 0) {
+    "the learned rule does the same"
+  } else {
+    paste("the gain per row is", interval_text(gain$gain, gain$conf_low, gain$conf_high))
+  }
+  paste0("Verdict: ", lead, ": ", evidence, ".")
 }

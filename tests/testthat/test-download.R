@@ -17,8 +17,14 @@ local_server <- function(bytes, env = parent.frame()) {
   })
   withr::defer(server$kill(), env)
   withr::local_envvar(no_proxy = "127.0.0.1", .local_envir = env)
-  server$poll_io(60000)
-  paste0("http://127.0.0.1:", server$read_output_lines(1))
+  for (wait in 1:600) {
+    port <- server$read_output_lines(1)
+    if (length(port) == 1) {
+      return(paste0("http://127.0.0.1:", port))
+    }
+    Sys.sleep(0.1)
+  }
+  stop("The test server did not start.")
 }
 
 test_that("a download reaches the cache only if it is whole and unaltered", {

@@ -66,7 +66,7 @@ test_that("a penalised network misses the negative region until it is retargeted
   test <- simulate_cate(3000, "piecewise", seed = 2)
   fit <- ptcate(y ~ x, data, "treatment",
     nuisances = data, pseudo_outcome = "DR", folds = 1, gamma = c(0, 0.9), seed = 1, control = ptcate_control(scale = 1),
-    effect_model = learner_mlp(c(32, 32, 32), "tanh", penalty = 0.02, learn_rate = 0.01)
+    effect_model = learner_mlp(c(32, 32, 32), "tanh", penalty = 0.01, learn_rate = 0.01)
   )
   harmed <- test[test$tau < 0, ]
   expect_lt(mean(predict(fit, harmed, gamma = 0) < 0), 0.05)

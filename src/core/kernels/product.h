@@ -63,10 +63,11 @@ void product(const Product& p, size_t rows, const Finish& finish, bool lower_onl
   while (column < p.width) {
     const size_t vectors = (p.width - column) / kLanes;
     const size_t row = lower_only ? column : 0;
-    if constexpr (kLanes < 16) {
-      // Sixteen registers hold eight sums and their operands.
-      panel<4, 2>(p, row, rows, column, finish);
-      column += 2 * kLanes;
+    if constexpr (!kHasManyRegisters) {
+      // Sixteen registers hold at most twelve sums and their operands. Never leave one vector over.
+      const bool takes_three = vectors == 3 || vectors > 4;
+      (takes_three ? panel<4, 3, Finish> : panel<4, 2, Finish>)(p, row, rows, column, finish);
+      column += (takes_three ? 3 : 2) * kLanes;
     } else if (vectors >= 4) {
       panel<4, 4>(p, row, rows, column, finish);
       column += 4 * kLanes;

@@ -19,22 +19,27 @@ namespace ptcate {
 namespace {
 
 constexpr size_t kLanes = PTCATE_LANES;
+constexpr bool kHasManyRegisters = kLanes == 16;  // 32 rather than 16
 using Vec = float __attribute__((vector_size(4 * kLanes)));
 using Bits = int32_t __attribute__((vector_size(4 * kLanes)));
 using Wide = double __attribute__((vector_size(4 * kLanes)));
 using Quad = float __attribute__((vector_size(16)));
 using QuadIndex = int32_t __attribute__((vector_size(16)));
 
+// Unaligned access. Through memcpy, GCC would move an AVX2 vector in two halves.
+template <typename V>
+struct __attribute__((packed, may_alias)) Unaligned {
+  V value;
+};
+
 template <typename V = Vec>
 PTCATE_INLINE V load(const void* from) {
-  V value;
-  __builtin_memcpy(&value, from, sizeof value);
-  return value;
+  return static_cast<const Unaligned<V>*>(from)->value;
 }
 
 template <typename V>
 PTCATE_INLINE void store(void* to, V value) {
-  __builtin_memcpy(to, &value, sizeof value);
+  static_cast<Unaligned<V>*>(to)->value = value;
 }
 
 PTCATE_INLINE Vec all(float value) { return value - Vec{}; }

@@ -11,7 +11,6 @@ namespace {
 // Clipped values lie within +-5. Counting them in fine cells finds quantiles without sorting.
 constexpr size_t kCells = 1280;
 constexpr float kCellsPerUnit = 128;
-constexpr size_t kMostBins = 64;
 constexpr size_t kMostLevels = 500;
 constexpr size_t kProfileRows = 50000;
 
@@ -60,7 +59,9 @@ void ColumnProfile::cut_at_quantiles(const float* z, size_t count) {
       ++in_cell[cell_of(values[i])];
     }
   }
-  const size_t fill = std::max<size_t>(4, (count - missing_ + kMostBins - 1) / kMostBins);
+  // More rows can place a step more exactly.
+  const size_t wanted = std::clamp<size_t>(count / 50, 64, 240);
+  const size_t fill = std::max<size_t>(4, (count - missing_ + wanted - 1) / wanted);
   const auto middle_of = [](size_t cell) {
     return (static_cast<float>(cell) + 0.5F) / kCellsPerUnit - 5;
   };

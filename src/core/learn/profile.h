@@ -39,7 +39,7 @@ class ColumnProfile {
   size_t missing_ = 0;
   std::vector<float> centres_, cuts_;
   Rows counts_;
-  std::vector<uint8_t> bin_of_cell_;
+  std::vector<uint16_t> bin_of_cell_;
 };
 
 using Profile = std::vector<ColumnProfile>;

@@ -1,0 +1,24 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Learn a rule
+    contents: [ptcate, ptcate_control, learner_mlp, learner_ranger]
+  - title: Apply it
+    contents: [predict.ptcate, coef.ptcate, tidy.ptcate]
+  - title: Ask whether targeting is worth it
+    contents: [summary.ptcate, policy_value, average_effect, gain_curve]
+  - title: Check the model
+    contents: [plot.ptcate, calibration, importance, pseudo_outcomes]
+  - title: Bring data
+    contents: [ptcate_data, hillstrom, simulate_cate]
+  - title: Store and scale
+    contents: [slim, ptcate_format, ptcate_scale, ptcate_info]
+
+articles:
+  - title: Use
+    navbar: ~
+    contents: [ptcate, costs-and-budgets]
+  - title: The paper
+    navbar: The paper
+    contents: [why-retarget, simulations, hillstrom]

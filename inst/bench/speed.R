@@ -1,0 +1,112 @@
+# Speed and memory, as ratios within one run. From the root, on Linux, with ptcate installed:
+#   PTCATE_DATA=<folder> Rscript inst/bench/speed.R [part ...]
+# PTCATE_PYTHON names a Python that has PyTorch; the default is Debian's, with python3-torch.
+
+here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
+need_packages("grf", "callr", "future.apply")
+core <- asNamespace("ptcate")
+
+torch_seconds <- function(...) {
+  python <- Sys.getenv("PTCATE_PYTHON", "/usr/bin/python3")
+  as.double(system2(python, c(shQuote(file.path(here, "torch_peer.py")), ...), stdout = TRUE))
+}
+
+against_grf <- function() {
+  seconds <- function(task) unlist(c(run_ptcate(task)[c("fit", "predict")], run_grf(task)[c("fit", "predict")]))
+  task <- hillstrom_task("Womens E-Mail", 1)
+  task$cost <- 0.04
+  # The first call of a session loads namespaces.
+  run_ptcate(task)
+  times <- rbind(Hillstrom = seconds(task), suite = rowSums(sapply(suite_tasks(), seconds)))
+  table <- data.frame(
+    work = paste(rep(c("fit,", "predict,"), each = 2), rownames(times)), ptcate_s = c(times[, 1:2]), grf_s = c(times[, 3:4])
+  )
+  show_table("Against grf", transform(table, speed_up = grf_s / ptcate_s))
+}
+
+step_seconds <- function(width, batch, reference) {
+  withr::local_seed(1)
+  rows <- 20000
+  problem <- list(
+    x = matrix(rnorm(rows * 20), rows), side = cbind(rnorm(rows)), hidden = rep(width, 3), outputs = 1, activation = "tanh",
+    weights = rnorm(21 * width + 2 * (width + 1) * width + width + 1, sd = 1 / sqrt(width)), loss = c(0, 1, 0, 0), ridge = 0, group_lasso = 0
+  )
+  steps <- if (reference) 300 else 2000
+  median(replicate(5, core$cpp_steps(problem, steps, batch, 0.001, reference)$seconds)) / steps
+}
+
+training_step <- function() {
+  sets <- c("baseline", "avx2", "avx512")
+  sets <- rev(sets[seq_len(match(ptcate_info()$instruction_set, sets))])
+  rows <- mapply(width = c(32, 64), batch = c(64, 256), SIMPLIFY = FALSE, function(width, batch) {
+    eigen <- step_seconds(width, batch, reference = TRUE)
+    torch <- torch_seconds("step", width, batch)
+    # Forward, weight gradient and backward products; the inputs need no gradient.
+    flops <- 2 * batch * (2 * 20 * width + 3 * (2 * width^2 + width))
+    do.call(rbind, lapply(sets, function(set) {
+      withr::local_envvar(PTCATE_SIMD = set)
+      ours <- step_seconds(width, batch, reference = FALSE)
+      peak <- max(replicate(5, core$cpp_peak_flops(2e7)))
+      data.frame(width, batch, set, microseconds = 1e6 * ours, peak_gflops = peak / 1e9, percent_of_peak = 100 * flops / ours / peak, vs_eigen = eigen / ours, vs_pytorch = torch / ours)
+    }))
+  })
+  show_table("One training step with its gather, one thread", do.call(rbind, rows), digits = 1)
+}
+
+# One floor and one gamma, so that both sides take the same steps. Ours is the whole call, with its
+# checks, validation passes and evaluation; PyTorch's is the three training loops alone.
+algorithm <- function() {
+  data <- simulate_cate(2200, "piecewise", confounding = 0.1, seed = 1)
+  network <- function(activation, penalty) learner_mlp(c(32, 32, 32), activation, penalty, epochs = 100, learn_rate = 0.01, batch_size = 64)
+  control <- ptcate_control(scale = 1, alpha_floor = 16, alpha_model = network("relu", 0))
+  fit_once <- function() {
+    ptcate(y ~ x, data, "treatment",
+      nuisances = data, pseudo_outcome = "DR", effect_model = network("tanh", 0.01), gamma = 0.9, folds = 1,
+      control = control, seed = 1, threads = 1
+    )
+  }
+  ours <- median(replicate(5, timed(fit_once())$seconds))
+  fit <- fit_once()
+  file <- withr::local_tempfile()
+  target <- with(data, pseudo_outcomes(y, treatment, mu0, mu1, propensity))
+  write.table(cbind(scale(data$x), target, data$tau), file, row.names = FALSE, col.names = FALSE)
+  theirs <- torch_seconds("algorithm", shQuote(file), max(fit$path$points[[2]]$history$step))
+  regret <- mean(pmax(data$tau, 0) - (predict(fit, data) > 0) * data$tau)
+  show_table("Algorithm 1 on setting B, one thread", digits = 4, data.frame(
+    ptcate_s = ours, pytorch_s = theirs[1], speed_up = theirs[1] / ours, regret = regret, pytorch_regret = theirs[2]
+  ))
+}
+
+# Runs in a process of its own. Memory is the peak resident size beyond that with the input loaded.
+fit_at_size <- function(rows, threads) {
+  set.seed(1)
+  data <- list2DF(setNames(replicate(20, rnorm(rows), simplify = FALSE), paste0("x", 1:20)))
+  tau <- function(data) data$x1 * (data$x2 > 0) + sin(data$x3) / 2
+  data$w <- rbinom(rows, 1, plogis(data$x4 / 2))
+  data$y <- data$x4 + abs(data$x5) + data$w * tau(data) + rnorm(rows)
+  ptcate::ptcate(y ~ ., data[1:200, ], "w")
+  megabytes <- function(field) as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+  gc()
+  writeLines("5", "/proc/self/clear_refs")
+  before <- megabytes("VmRSS")
+  seconds <- system.time(fit <- ptcate::ptcate(y ~ ., data, "w", seed = 1, threads = threads))[["elapsed"]]
+  extra <- megabytes("VmHWM") - before
+  pehe <- mean((predict(fit) - tau(data))^2) / var(tau(data))
+  data.frame(rows, seconds, input_mb = as.double(object.size(data)) / 2^20, extra_mb = extra, pehe)
+}
+
+scaling <- function() {
+  table <- do.call(rbind, lapply(c(1e5, 1e6, 1e7), function(rows) callr::r(fit_at_size, list(rows, threads))))
+  show_table("Default fit, 20 covariates", transform(table, extra_to_input = extra_mb / input_mb), digits = c(0, 1, 0, 0, 4, 2))
+}
+
+distributed <- function() {
+  task <- hillstrom_task("Womens E-Mail", 1)
+  previous <- future::plan(future::multisession, workers = 2)
+  on.exit(future::plan(previous))
+  is_same <- identical(fit_ptcate(task, control = ptcate_control(distributed = TRUE)), fit_ptcate(task))
+  show_table("A multisession plan", data.frame(identical_to_local_fit = is_same))
+}
+
+run_parts(list(grf = against_grf, step = training_step, algorithm = algorithm, scaling = scaling, distributed = distributed))

@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# What to run before a release. Needs clang++, g++-aarch64-linux-gnu, g++-mingw-w64-x86-64-posix, pandoc
+# and qpdf. Arguments name the parts to run.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+root=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+export MAKEFLAGS="-j$(nproc)"
+
+# Runs the README's example with the package from the given library.
+run_readme() {
+  awk '/^```/ { inside = !inside && $0 == "```r" && !blocks++; next } inside' "$root/README.md" >"$scratch/readme.R"
+  (cd "$scratch" && R_LIBS=$1 Rscript -e "stopifnot(startsWith(find.package('ptcate'), '$1')); source('readme.R', print.eval = TRUE)") | grep Verdict
+}
+
+# The checks that need no network.
+cran() {
+  (cd "$scratch" && R CMD build "$root" &&
+    _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran --no-manual ptcate_*.tar.gz)
+  if grep -E '(WARNING|ERROR)$' "$scratch/ptcate.Rcheck/00check.log"; then exit 1; fi
+  run_readme "$scratch/ptcate.Rcheck"
+  R_LIBS="$scratch/ptcate.Rcheck" Rscript -e 'stopifnot(nrow(vignette(package = "ptcate")$results) == 5)'
+}
+
+from_git() {
+  mkdir "$scratch/git"
+  Rscript -e "remotes::install_git('file://$root', git = 'external', upgrade = 'never', force = TRUE, quiet = TRUE, lib = '$scratch/git')"
+  run_readme "$scratch/git"
+}
+
+with_clang() {
+  echo 'CXX17 = clang++' >"$scratch/Makevars"
+  R_MAKEVARS_USER="$scratch/Makevars" Rscript inst/scripts/test.R | tail -n 30
+}
+
+cross() {
+  local eigen
+  eigen=$(Rscript -e 'cat(system.file("include", package = "RcppEigen"))')
+  for compiler in aarch64-linux-gnu-g++ x86_64-w64-mingw32-g++-posix; do
+    find src/core -name '*.cpp' | xargs -P "$(nproc)" -I {} \
+      $compiler -std=c++17 -O2 -Wall -Wextra -Werror -DNDEBUG -Isrc -isystem "$eigen" -c {} -o /dev/null
+    echo "The core compiles with $compiler."
+  done
+}
+
+for part in ${@:-cran from_git with_clang cross}; do "$part"; done

@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Runs clang-format, compiler warnings, clang-tidy and lintr. Generated files are left out.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+mapfile -t sources < <(find src tools -name '*.cpp' ! -name RcppExports.cpp)
+mapfile -t headers < <(find src -name '*.h')
+flags=(-std=c++17 -DNDEBUG -Isrc -Wall -Wextra -Wpedantic)
+while read -r folder; do flags+=(-isystem "$folder"); done < <(
+  Rscript -e 'writeLines(c(R.home("include"), file.path(find.package(c("Rcpp", "RcppEigen")), "include")))'
+)
+on_each_source() { printf '%s\n' "${sources[@]}" | xargs -P "$(nproc)" -I {} "$@"; }
+
+echo "== clang-format"
+clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
+
+echo "== the core includes no R header, and no folder above its own"
+layers=(base kernels net model learn nuisance retarget evaluate fit)
+for place in "${!layers[@]}"; do
+  above=$(IFS='|' && echo "${layers[*]:place+1}")
+  if grep -rE "#include (<R|\"convert|\"core/(${above:-none})/)" "src/core/${layers[place]}"; then exit 1; fi
+done
+
+echo "== compiler warnings"
+on_each_source g++ "${flags[@]}" -O2 -Werror -c {} -o /dev/null
+
+echo "== clang-tidy"
+on_each_source clang-tidy --quiet {} -- "${flags[@]}" 2>&1 | { grep -v 'warnings\? generated' || true; }
+
+# lintr finds the package's own functions in its installed namespace, which needs no compiled code.
+echo "== lintr"
+mkdir "$scratch/ptcate" "$scratch/library"
+cp -r DESCRIPTION R "$scratch/ptcate"
+grep -v useDynLib NAMESPACE >"$scratch/ptcate/NAMESPACE"
+Rscript -e 'source("inst/scripts/setup.R"); install_lacking(requirements(".", "Imports"))'
+R CMD INSTALL --no-byte-compile -l "$scratch/library" "$scratch/ptcate" >"$scratch/log" 2>&1 || { cat "$scratch/log"; exit 1; }
+R_LIBS="$scratch/library" Rscript tools/lint.R
