@@ -1,21 +1,21 @@
 #' Check the estimated effects, and test whether effects vary
 #'
-#' Groups the rows by their estimated effect, and sets each group's mean estimate beside its doubly robust
-#' effect. A good model lies on the diagonal. A retargeted model is bent on purpose away from the
-#' threshold, so use `gamma = 0` to judge accuracy.
+#' Groups the rows by their estimated effect, and sets each group's mean estimate beside its doubly
+#' robust effect. A good model lies on the diagonal. A retargeted model is bent on purpose away from
+#' the threshold, so use `gamma = 0` to judge accuracy.
 #'
 #' The test regresses the outcome's residual on the treatment's residual times the centred estimate
-#' (Chernozhukov, Demirer, Duflo and Fernandez-Val, 2018). The slope is 1 for a calibrated model, and a
-#' slope above 0 shows that effects vary as estimated; the p-value is one-sided. On the training rows the
-#' slope's variance is doubled, which bounds the dependence between folds that train each other's models.
-#' A large p-value does not show that effects are constant.
+#' (Chernozhukov, Demirer, Duflo and Fernandez-Val, 2018). The slope is 1 for a calibrated model,
+#' and a slope above 0 shows that effects vary as estimated; the p-value is one-sided. On the
+#' training rows the slope's variance is doubled, which bounds the dependence between folds that
+#' train each other's models. A large p-value does not show that effects are constant.
 #'
 #' @inheritParams gain_curve
 #' @param groups Integer: the most groups. Rows that tie stay together.
 #' @param x A calibration.
 #' @return A data frame with a row per group: `group`, `rows`, the mean `estimated` effect, and the
-#'   `doubly_robust` effect with `std_error`, `conf_low` and `conf_high`. Its attribute `test` holds `slope`,
-#'   `std_error`, `statistic` and `p_value`. `plot()` returns a ggplot.
+#'   `doubly_robust` effect with `std_error`, `conf_low` and `conf_high`. Its attribute `test` holds
+#'   `slope`, `std_error`, `statistic` and `p_value`. `plot()` returns a ggplot.
 #' @examples
 #' fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)
 #' check <- calibration(fit)
@@ -43,7 +43,10 @@ calibration <- function(fit, newdata = NULL, gamma = NULL, groups = 5, ...) {
   )
   structure(
     table,
-    test = heterogeneity_test(rows, effect, is_cross_fitted = is.null(newdata) && fit$settings$folds > 1),
+    test = heterogeneity_test(
+      rows, effect,
+      is_cross_fitted = is.null(newdata) && fit$settings$folds > 1
+    ),
     in_sample = is_in_sample(fit, newdata), class = c("ptcate_calibration", "data.frame")
   )
 }
@@ -71,7 +74,8 @@ heterogeneity_test <- function(rows, effect, is_cross_fitted) {
   if (is_cross_fitted) error <- sqrt(2) * error
   freedom <- if (is.null(rows$clusters)) rows$count - 1 else max(rows$clusters)
   data.frame(
-    slope = slope / max(abs(centred)), std_error = error / max(abs(centred)), statistic = slope / error,
+    slope = slope / max(abs(centred)), std_error = error / max(abs(centred)),
+    statistic = slope / error,
     p_value = stats::pt(slope / error, freedom, lower.tail = FALSE)
   )
 }
@@ -87,14 +91,20 @@ print.ptcate_calibration <- function(x, ...) {
   print_lines("Effects by group, from the lowest estimates to the highest:")
   cat(sep = "\n", text_table(list(
     group = x$group, rows = big(x$rows), estimated = fixed(x$estimated, decimals),
-    "doubly robust" = fixed(x$doubly_robust, decimals), "95% from" = fixed(x$conf_low, decimals), to = fixed(x$conf_high, decimals)
+    "doubly robust" = fixed(x$doubly_robust, decimals), "95% from" = fixed(x$conf_low, decimals),
+    to = fixed(x$conf_high, decimals)
   )))
   print_lines(
     paste0(
-      "Test for heterogeneity: slope ", significant(test$slope), " (s.e. ", significant(test$std_error, 2), "), p-value ",
+      "Test for heterogeneity: slope ", significant(test$slope), " (s.e. ",
+      significant(test$std_error, 2), "), p-value ",
       format.pval(test$p_value, digits = 2, eps = 1e-4), "."
     ),
-    if (test$p_value < 0.05) "Effects vary as the model says." else "There is no clear evidence that effects vary."
+    if (test$p_value < 0.05) {
+      "Effects vary as the model says."
+    } else {
+      "There is no clear evidence that effects vary."
+    }
   )
   print_notice(x)
   invisible(x)
@@ -105,7 +115,11 @@ print.ptcate_calibration <- function(x, ...) {
 plot.ptcate_calibration <- function(x, ...) {
   ggplot2::ggplot(x[TRUE, ], ggplot2::aes(.data$estimated, .data$doubly_robust)) +
     ggplot2::geom_abline(linetype = "dashed") +
-    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$conf_low, ymax = .data$conf_high), colour = colours[["blue"]], na.rm = TRUE) +
+    ggplot2::geom_pointrange(
+      ggplot2::aes(ymin = .data$conf_low, ymax = .data$conf_high),
+      colour = colours[["blue"]],
+      na.rm = TRUE
+    ) +
     plot_labels(
       "Mean estimated effect in the group", "Doubly robust effect in the group",
       "Bars: 95% intervals. Dashed: perfect agreement.", attr(x, "in_sample")

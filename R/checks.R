@@ -6,7 +6,9 @@ limits <- list(
 )
 
 fail_argument <- function(arg, wanted, value, remedy = NULL) {
-  fail("argument", paste0(ticked(arg), " must be ", wanted, ", not ", described(value), "."), remedy)
+  fail(
+    "argument", paste0(ticked(arg), " must be ", wanted, ", not ", described(value), "."), remedy
+  )
 }
 
 is_numbers <- function(value) {
@@ -71,7 +73,8 @@ check_dots <- function(given, known, allowed = character()) {
 check_limit <- function(size, limit, what, remedy) {
   if (size > limits[[limit]]) {
     fail(
-      "limit", paste0(sprintf(what, big(size)), "; the limit is ", big(limits[[limit]]), "."), remedy
+      "limit", paste0(sprintf(what, big(size)), "; the limit is ", big(limits[[limit]]), "."),
+      remedy
     )
   }
 }

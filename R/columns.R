@@ -86,7 +86,10 @@ text_as_missing <- function(values, name) {
     check_not_numbers(categories$levels, categories$counts, name, is_factor = FALSE)
     fail(
       "data",
-      paste0(ticked(name), " must hold numbers, but has text: ", listed(quoted(categories$levels), 3), "."),
+      paste0(
+        ticked(name), " must hold numbers, but has text: ", listed(quoted(categories$levels), 3),
+        "."
+      ),
       "Convert it to numbers."
     )
   }

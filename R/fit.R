@@ -20,7 +20,8 @@ new_ptcate <- function(study, run, learners) {
     cost = list(mean = mean(rows$cost), is_constant = length(rows$cost) == 1),
     counts = list(
       input = study$table$rows, used = rows$count, treated = sum(rows$arm),
-      clusters = if (!is.null(rows$clusters)) max(rows$clusters) + 1L, is_weighted = length(rows$weights) > 1
+      clusters = if (!is.null(rows$clusters)) max(rows$clusters) + 1L,
+      is_weighted = length(rows$weights) > 1
     ),
     settings = settings,
     learners = vapply(learners[c("outcome", "propensity", "effect")], format, ""),
@@ -59,9 +60,9 @@ fold_alphas <- function(fold, selected) {
 
 #' Drop the per-row data from a fit
 #'
-#' A fit keeps its training rows, for out-of-fold predictions, diagnostics and plots. `slim()` removes
-#' them, so that the fit is small to store and holds no individual's record. It still predicts, prints its
-#' summary, and can be evaluated on new data.
+#' A fit keeps its training rows, for out-of-fold predictions, diagnostics and plots. `slim()`
+#' removes them, so that the fit is small to store and holds no individual's record. It still
+#' predicts, prints its summary, and can be evaluated on new data.
 #'
 #' @param fit A `ptcate` fit.
 #' @return The fit without per-row data.
@@ -87,5 +88,8 @@ gamma_index <- function(fit, gamma) {
   path <- fit$settings$gamma
   gamma <- gamma %||% fit$gamma
   index <- if (is_number(gamma) && min(abs(path - gamma)) < 1e-8) which.min(abs(path - gamma))
-  index %||% fail_argument("gamma", paste("one of the fitted values", listed(quoted(path), 12)), gamma, "Fit again to add another.")
+  index %||% fail_argument(
+    "gamma", paste("one of the fitted values", listed(quoted(path), 12)), gamma,
+    "Fit again to add another."
+  )
 }

@@ -1,6 +1,6 @@
 # A "blueprint" says which expressions make the covariates, without holding on to an environment:
-# `variables` are expressions, `terms` index those that are multiplied, and `helpers` are the constants
-# and functions that the expressions use beside the columns in `needs`.
+# `variables` are expressions, `terms` index those that are multiplied, and `helpers` are the
+# constants and functions that the expressions use beside the columns in `needs`.
 
 blueprint_of_columns <- function(names) {
   list(
@@ -18,7 +18,9 @@ blueprint_of_formula <- function(formula, table, dot, arg) {
   parsed <- formula_terms(right, dot, arg)
   variables <- as.list(attr(parsed, "variables"))[-1]
   factors <- attr(parsed, "factors")
-  terms <- lapply(seq_along(attr(parsed, "term.labels")), function(j) unname(which(factors[, j] > 0)))
+  terms <- lapply(
+    seq_along(attr(parsed, "term.labels")), function(j) unname(which(factors[, j] > 0))
+  )
   used <- sort(unique(unlist(terms)))
   # A misspelt `- id` would leave the real column in.
   unknown <- setdiff(as_utf8(all.vars(as.expression(variables[-used]))), table$names)
@@ -49,7 +51,9 @@ formula_terms <- function(right, dot, arg) {
     }
   )
   if (!is.null(attr(parsed, "offset"))) {
-    fail("argument", paste0(ticked(arg), " has an offset."), "Use the column as a covariate instead.")
+    fail(
+      "argument", paste0(ticked(arg), " has an offset."), "Use the column as a covariate instead."
+    )
   }
   parsed
 }
@@ -66,17 +70,19 @@ capture_expressions <- function(expressions, table, env) {
 
 # Writes in the value of each small constant, such as the `k` of `poly(x, k)`.
 inline_outside_values <- function(expr, columns, env) {
+  if (is.name(expr)) {
+    name <- as.character(expr)
+    value <- if (!as_utf8(name) %in% c(columns, "")) get0(name, env)
+    return(if (is_small_constant(value)) value else expr)
+  }
   if (!is.call(expr) || rlang::is_call(expr, c("::", "function"))) {
     return(expr)
   }
-  for (i in seq_along(expr)[-1]) {
-    if (rlang::is_missing(expr[[i]]) || is.null(expr[[i]])) next
-    name <- if (is.name(expr[[i]])) as.character(expr[[i]])
-    value <- if (!is.null(name) && !as_utf8(name) %in% columns) get0(name, env)
-    is_constant <- is.atomic(value) && length(value) %in% 1:100
-    expr[[i]] <- if (is_constant) value else inline_outside_values(expr[[i]], columns, env)
-  }
-  expr
+  as.call(c(list(expr[[1]]), lapply(as.list(expr)[-1], inline_outside_values, columns, env)))
+}
+
+is_small_constant <- function(value) {
+  is.atomic(value) && length(value) %in% 1:100
 }
 
 # A package's function as a call that finds it again, and the user's own as its bare definition with
@@ -96,7 +102,7 @@ detached_function <- function(name, env) {
   found <- utils::removeSource(found)
   outside <- setdiff(all.vars(body(found)), names(formals(found)))
   constants <- mget(outside, home, ifnotfound = list(NULL), inherits = TRUE)
-  constants <- Filter(function(value) is.atomic(value) && length(value) %in% 1:100, constants)
+  constants <- Filter(is_small_constant, constants)
   call("evalq", call("function", formals(found), body(found)), constants)
 }
 
@@ -108,7 +114,9 @@ evaluate_variable <- function(expr, table, helpers, label = variable_label(expr)
   if (is.name(expr)) {
     return(table_column(table, as.character(expr)))
   }
-  columns <- lapply(rlang::set_names(all.vars(expr)), function(name) unwrap(table_column(table, name)))
+  columns <- lapply(rlang::set_names(all.vars(expr)), function(name) {
+    unwrap(table_column(table, name))
+  })
   values <- tryCatch(
     eval(expr, columns, list2env(lapply(helpers, eval, globalenv()), parent = globalenv())),
     error = function(error) {
@@ -124,14 +132,19 @@ evaluate_variable <- function(expr, table, helpers, label = variable_label(expr)
   )
   if (NROW(values) != table$rows) {
     fail(
-      "data", paste0(ticked(label), " has ", counted(NROW(values), "value"), " for ", counted(table$rows, "row"), "."),
+      "data",
+      paste0(
+        ticked(label), " has ", counted(NROW(values), "value"), " for ", counted(table$rows, "row"),
+        "."
+      ),
       "Compute it beforehand as a column."
     )
   }
   values
 }
 
-# Fixes what poly(), scale() and splines learned, and refuses what would come out otherwise on new rows.
+# Fixes what poly(), scale() and splines learned, and refuses what would come out otherwise on new
+# rows.
 replayable <- function(expr, values, table, helpers) {
   if (is.name(expr)) {
     return(expr)
@@ -145,7 +158,8 @@ replayable <- function(expr, values, table, helpers) {
     )
     if (!isTRUE(all.equal(as.vector(again), as.vector(take(values, rows))))) {
       fail(
-        "argument", paste0(ticked(label), " depends on the other rows, so it would differ at prediction."),
+        "argument",
+        paste0(ticked(label), " depends on the other rows, so it would differ at prediction."),
         "Compute it beforehand as a column, or write its constants into the formula."
       )
     }
@@ -156,7 +170,9 @@ replayable <- function(expr, values, table, helpers) {
 # Adds the modifiers' terms to the covariates', so that all adjust for confounding.
 merge_blueprints <- function(first, second) {
   variables <- unique(c(first$variables, second$variables))
-  place <- match(vapply(second$variables, variable_label, ""), vapply(variables, variable_label, ""))
+  place <- match(
+    vapply(second$variables, variable_label, ""), vapply(variables, variable_label, "")
+  )
   list(
     variables = variables,
     terms = unique(c(first$terms, lapply(second$terms, function(term) sort(place[term])))),

@@ -6,19 +6,19 @@ hillstrom_sha256 <- "0e5893329d8b93cefecc571777672028290ab69865718020c78c7284f29
 
 #' Hillstrom's e-mail experiment
 #'
-#' Reads the MineThatData experiment (Kevin Hillstrom, 2008), in which 64,000 customers were randomly sent
-#' an e-mail about men's goods, one about women's goods, or none. The file does not come with the package.
-#' It is read from `path`, else from `hillstrom.csv` in the folder that the environment variable
-#' `PTCATE_DATA` names, else from your cache (`tools::R_user_dir("ptcate", "cache")`). Failing those, it is
-#' downloaded to the cache and its checksum verified.
+#' Reads the MineThatData experiment (Kevin Hillstrom, 2008), in which 64,000 customers were
+#' randomly sent an e-mail about men's goods, one about women's goods, or none. The file does not
+#' come with the package. It is read from `path`, else from `hillstrom.csv` in the folder that the
+#' environment variable `PTCATE_DATA` names, else from your cache (`tools::R_user_dir("ptcate",
+#' "cache")`). Failing those, it is downloaded to the cache and its checksum verified.
 #'
-#' A copy saved by a spreadsheet reads the same: other separators, decimal commas, a byte-order mark,
-#' padded or mixed-case labels and empty rows are recognised.
+#' A copy saved by a spreadsheet reads the same: other separators, decimal commas, a byte-order
+#' mark, padded or mixed-case labels and empty rows are recognised.
 #'
 #' @param path String: a CSV file, or the folder that holds `hillstrom.csv`.
-#' @return A data frame with eight covariates (`recency`, `history_segment`, `history`, `mens`, `womens`,
-#'   `zip_code`, `newbie`, `channel`), the arm `segment`, and three outcomes (`visit`, `conversion`,
-#'   `spend`). Never use one outcome as a covariate for another.
+#' @return A data frame with eight covariates (`recency`, `history_segment`, `history`, `mens`,
+#'   `womens`, `zip_code`, `newbie`, `channel`), the arm `segment`, and three outcomes (`visit`,
+#'   `conversion`, `spend`). Never use one outcome as a covariate for another.
 #' @examples
 #' # Without a local copy, hillstrom() would download 4 MB.
 #' if (file.exists(file.path(Sys.getenv("PTCATE_DATA"), "hillstrom.csv"))) {
@@ -31,7 +31,10 @@ hillstrom <- function(path = NULL) {
   if (!is.null(path) && dir.exists(path)) path <- file.path(path, "hillstrom.csv")
   path <- path %||% find_hillstrom()
   if (!file.exists(path)) {
-    fail("file", paste0("There is no file ", encodeString(path, quote = "\""), "."), "Check `path`, or leave it out to download the data.")
+    fail(
+      "file", paste0("There is no file ", encodeString(path, quote = "\""), "."),
+      "Check `path`, or leave it out to download the data."
+    )
   }
   fields <- read_fields(path, names(hillstrom_levels))
   list2DF(lapply(rlang::set_names(names(hillstrom_levels)), hillstrom_column, fields))
@@ -58,14 +61,23 @@ cached_download <- function(url, path, sha256) {
   partial <- withr::local_tempfile(tmpdir = dirname(path))
   remedy <- "Try again, or download the file yourself and give its `path`."
   withr::local_options(timeout = max(300, getOption("timeout")))
-  problem <- tryCatch(utils::download.file(url, partial, mode = "wb", quiet = TRUE), warning = identity, error = identity)
+  problem <- tryCatch(
+    utils::download.file(url, partial, mode = "wb", quiet = TRUE),
+    warning = identity,
+    error = identity
+  )
   if (inherits(problem, "condition")) {
     fail("download", paste0("The download failed: ", conditionMessage(problem)), remedy)
   }
   if (cli::hash_file_sha256(partial) != sha256) {
-    fail("download", paste0("The file from ", url, " has the wrong checksum: it is cut short or altered."), remedy)
+    fail(
+      "download",
+      paste0("The file from ", url, " has the wrong checksum: it is cut short or altered."), remedy
+    )
   }
-  if (!file.rename(partial, path)) fail("download", paste0("The cache ", dirname(path), " cannot be written."), remedy)
+  if (!file.rename(partial, path)) {
+    fail("download", paste0("The cache ", dirname(path), " cannot be written."), remedy)
+  }
   path
 }
 
@@ -73,10 +85,13 @@ cached_download <- function(url, path, sha256) {
 hillstrom_levels <- list(
   recency = 1:12,
   history_segment = c(
-    "1) $0 - $100", "2) $100 - $200", "3) $200 - $350", "4) $350 - $500", "5) $500 - $750", "6) $750 - $1,000", "7) $1,000 +"
+    "1) $0 - $100", "2) $100 - $200", "3) $200 - $350", "4) $350 - $500", "5) $500 - $750",
+    "6) $750 - $1,000", "7) $1,000 +"
   ),
-  history = NULL, mens = 0:1, womens = 0:1, zip_code = c("Rural", "Surburban", "Urban"), newbie = 0:1,
-  channel = c("Multichannel", "Phone", "Web"), segment = c("No E-Mail", "Mens E-Mail", "Womens E-Mail"),
+  history = NULL, mens = 0:1, womens = 0:1, zip_code = c("Rural", "Surburban", "Urban"),
+  newbie = 0:1,
+  channel = c("Multichannel", "Phone", "Web"),
+  segment = c("No E-Mail", "Mens E-Mail", "Womens E-Mail"),
   visit = 0:1, conversion = 0:1, spend = NULL
 )
 
@@ -95,8 +110,20 @@ hillstrom_column <- function(name, fields) {
   if (anyNA(values)) {
     bad <- seen[is.na(values)][1]
     fail(
-      "file", paste0("Row ", big(match(bad, text)), " has ", quoted(bad), " in the column ", ticked(name), "."),
-      paste0("Expected ", if (is.null(levels)) "a number without thousands separators" else paste("one of", listed(quoted(levels), 12)), ".")
+      "file",
+      paste0(
+        "Row ", big(match(bad, text)), " has ", quoted(bad), " in the column ", ticked(name), "."
+      ),
+      paste0(
+        "Expected ",
+        if (is.null(levels)) {
+          "a number without thousands separators"
+        } else {
+          paste(
+            "one of", listed(quoted(levels), 12)
+          )
+        }, "."
+      )
     )
   }
   values[match(text, seen)]
@@ -104,6 +131,8 @@ hillstrom_column <- function(name, fields) {
 
 # A comma before three digits could separate thousands, so it is not read as a decimal mark.
 parse_amounts <- function(text) {
-  is_amount <- grepl("^([0-9]+|[0-9]*\\.[0-9]+|[0-9]*,([0-9]{1,2}|[0-9]{4,}))(e[-+]?[0-9]+)?$", text)
+  is_amount <- grepl(
+    "^([0-9]+|[0-9]*\\.[0-9]+|[0-9]*,([0-9]{1,2}|[0-9]{4,}))(e[-+]?[0-9]+)?$", text
+  )
   as.double(ifelse(is_amount, sub(",", ".", text, fixed = TRUE), NA))
 }

@@ -1,17 +1,17 @@
 #' Which covariates the effect model relies on
 #'
-#' Shuffles one original covariate at a time, among at most 5,000 training rows, and measures the mean
-#' squared change in the estimated effect. All terms and levels of a covariate count together. This
-#' describes the model: it does not show that a covariate causes the differences, and correlated covariates
-#' share their importance.
+#' Shuffles one original covariate at a time, among at most 5,000 training rows, and measures the
+#' mean squared change in the estimated effect. All terms and levels of a covariate count together.
+#' This describes the model: it does not show that a covariate causes the differences, and
+#' correlated covariates share their importance.
 #'
 #' @inheritParams gain_curve
 #' @param newdata Data frame of rows to use instead of the training rows.
 #' @param x An importance table.
 #' @param ... Must be empty.
-#' @return A data frame with a row per covariate, most important first: `variable`, `importance` (its share
-#'   of the total, or 0 if the effect is constant) and `effect_change` (the root mean squared change, in
-#'   outcome units). `plot()` returns a ggplot.
+#' @return A data frame with a row per covariate, most important first: `variable`, `importance`
+#'   (its share of the total, or 0 if the effect is constant) and `effect_change` (the root mean
+#'   squared change, in outcome units). `plot()` returns a ggplot.
 #' @examples
 #' trial <- transform(simulate_cate(500, seed = 1), noise = sin(1:500))
 #' fit <- ptcate(y ~ x + noise, trial, "treatment", seed = 1, threads = 2)
@@ -27,16 +27,27 @@ importance <- function(fit, newdata = NULL, gamma = NULL, ...) {
   if (table$rows < 2) fail("data", "`newdata` has too few rows to shuffle.", "Give at least two.")
   rows <- withr::with_seed(fit$settings$seed, sample.int(table$rows, min(table$rows, 5000)))
   table <- table_rows(table, rows)
-  weights <- if (is.null(newdata) && length(fit$rows$weights) > 1) fit$rows$weights[rows] else rep(1, length(rows))
+  weights <- if (is.null(newdata) && length(fit$rows$weights) > 1) {
+    fit$rows$weights[rows]
+  } else {
+    rep(1, length(rows))
+  }
   effect <- run_model(model, apply_recipe(fit$recipe, table))
   change <- vapply(fit$recipe$needs, function(name) {
     # The rows are in random order, so each may take the next one's value.
-    shuffled <- table_replace(table, name, take(table_column(table, name), c(seq_along(rows)[-1], 1)))
-    stats::weighted.mean((run_model(model, suppressWarnings(apply_recipe(fit$recipe, shuffled))) - effect)^2, weights)
+    shuffled <- table_replace(
+      table, name, take(table_column(table, name), c(seq_along(rows)[-1], 1))
+    )
+    stats::weighted.mean(
+      (run_model(model, suppressWarnings(apply_recipe(fit$recipe, shuffled))) - effect)^2, weights
+    )
   }, 0)
   change <- sort(change, decreasing = TRUE)
   structure(
-    data.frame(variable = names(change), importance = if (sum(change) > 0) change / sum(change) else 0, effect_change = sqrt(change), row.names = NULL),
+    data.frame(
+      variable = names(change), importance = if (sum(change) > 0) change / sum(change) else 0,
+      effect_change = sqrt(change), row.names = NULL
+    ),
     class = c("ptcate_importance", "data.frame")
   )
 }

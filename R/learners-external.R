@@ -1,15 +1,16 @@
 #' Learners from other packages
 #'
-#' Use a random forest, a penalised regression or any model of your own as `outcome_model` (one model
-#' per arm) or `propensity` in [ptcate()]. They are cross-fitted on the same folds as the built-in
-#' learners, under the fit's `seed`, and the fit keeps only their predictions.
+#' Use a random forest, a penalised regression or any model of your own as `outcome_model` (one
+#' model per arm) or `propensity` in [ptcate()]. They are cross-fitted on the same folds as the
+#' built-in learners, under the fit's `seed`, and the fit keeps only their predictions.
 #'
 #' @param ... Arguments for [ranger::ranger()] or [glmnet::cv.glmnet()].
-#' @param fit Function of `x` and `y` that returns a model. `x` is a numeric matrix without missing
-#'   values: numbers are standardised, and levels and missingness are indicator columns. `y` is numeric,
-#'   and 0 or 1 for a propensity or a binary outcome. If the function has an argument `weights`, it gets
-#'   the rows' weights.
-#' @param predict Function of the model and a matrix like `x` that returns one mean or probability per row.
+#' @param fit Function of `x` and `y` that returns a model. `x` is a numeric matrix like that of
+#'   [stats::model.matrix()], without the intercept or constant columns. Missing values are replaced
+#'   by a typical one and marked in an extra column. `y` is numeric, and 0 or 1 for a propensity or
+#'   a binary outcome. If the function has an argument `weights`, it gets the rows' weights.
+#' @param predict Function of the model and a matrix like `x` that returns one mean or probability
+#'   per row.
 #' @return An object of class `ptcate_learner`.
 #' @examples
 #' least_squares <- learner_custom(
@@ -37,7 +38,9 @@ learner_glmnet <- function(...) {
 #' @rdname learner_ranger
 #' @export
 learner_custom <- function(fit, predict) {
-  if (missing(fit) || !is.function(fit)) fail_argument("fit", "a function of `x` and `y`", if (!missing(fit)) fit)
+  if (missing(fit) || !is.function(fit)) {
+    fail_argument("fit", "a function of `x` and `y`", if (!missing(fit)) fit)
+  }
   if (missing(predict) || !is.function(predict)) {
     fail_argument("predict", "a function of a model and `x`", if (!missing(predict)) predict)
   }
@@ -84,21 +87,22 @@ external_fitters <- list(
   }
 )
 
-# The design as a dense matrix, with its columns in the user's order.
+# The design as a model matrix without intercept, in the user's order and units.
 design_matrix <- function(design, recipe) {
-  places <- order(recipe$design$order)
-  levels <- recipe$design$levels[recipe$design$order]
-  check_design_size(design$rows, sum(pmax(lengths(levels), 1)))
-  columns <- lapply(places, function(j) {
-    name <- recipe$design$name[recipe$design$order[j]]
-    values <- piece_values(design$columns[[j]])
-    encoded <- if (is.null(levels[[j]])) {
-      matrix((values - design$centre[j]) / abs(design$scale[j]), dimnames = list(NULL, name))
+  stored <- recipe$design
+  check_design_size(design$rows, sum(pmax(lengths(stored$levels), 1)))
+  columns <- lapply(order(stored$order), function(place) {
+    j <- stored$order[place]
+    values <- piece_values(design$columns[[place]])
+    contrasts <- stored$usual[[j]][-1]
+    encoded <- if (is.null(contrasts)) {
+      cbind(replace(values, is.na(values), stored$centre[j]))
     } else {
-      `colnames<-`(outer(values, seq_along(levels[[j]]), `==`) + 0, paste0(name, levels[[j]]))
+      outer(replace(values, is.na(values), 0), match(contrasts, stored$levels[[j]]), `==`)
     }
-    encoded[is.na(encoded)] <- 0
-    if (anyNA(values)) cbind(encoded, `colnames<-`(cbind(is.na(values)), paste0(name, "_missing"))) else encoded
+    if (anyNA(values)) encoded <- cbind(encoded, is.na(values))
+    colnames(encoded) <- paste0(stored$name[j], c(contrasts %||% "", if (anyNA(values)) "_missing"))
+    encoded + 0
   })
   x <- do.call(cbind, c(columns, if (length(columns) == 0) list(constant = numeric(design$rows))))
   `colnames<-`(x, make.unique(colnames(x)))
@@ -109,25 +113,31 @@ run_external <- function(learner, task, stage) {
     return(rep(task$y[1], nrow(task$new_x)))
   }
   where <- paste0("the ", stage, " (`learner_", learner$kind, "()`)")
-  values <- tryCatch(external_fitters[[learner$kind]](learner$arguments, task), error = function(error) {
-    fail("training", paste0("Failed in ", where, "."), parent = error)
-  })
+  values <- tryCatch(
+    external_fitters[[learner$kind]](learner$arguments, task),
+    error = function(error) fail("training", paste0("Failed in ", where, "."), parent = error)
+  )
   if (!is_numbers(values) || length(values) != nrow(task$new_x)) {
     fail(
-      "training", paste0("Failed in ", where, ": it predicted ", described(values), " for ", counted(nrow(task$new_x), "row"), "."),
+      "training",
+      paste0(
+        "Failed in ", where, ": it predicted ", described(values), " for ",
+        counted(nrow(task$new_x), "row"), "."
+      ),
       "It must return one finite number per row."
     )
   }
   if (task$is_binary) pmin(pmax(as.double(values), 0), 1) else as.double(values)
 }
 
-# Returns a matrix with one column per fold. Column k predicts fold k from the other folds, and each half
-# of those from the other half, so that nothing in it depends on the outcomes of fold k.
+# Returns a matrix with one column per fold. Column k predicts fold k from the other folds, and each
+# half of those from the other half, so that nothing in it depends on the outcomes of fold k.
 cross_fit_external <- function(learner, x, y, eligible, data, settings, stage, threads) {
   predict_from <- function(train, test) {
     train <- train[eligible[train]]
     task <- list(
-      x = x[train, , drop = FALSE], y = y[train], new_x = x[test, , drop = FALSE], threads = threads,
+      x = x[train, , drop = FALSE], y = y[train], new_x = x[test, , drop = FALSE],
+      threads = threads,
       weights = if (length(data$weights) > 1) data$weights[train],
       is_binary = stage == "propensity model" || data$binary
     )
@@ -138,10 +148,16 @@ cross_fit_external <- function(learner, x, y, eligible, data, settings, stage, t
   }
   vapply(seq_len(settings$folds) - 1L, function(fold) {
     others <- which(data$fold != fold)
-    half <- cpp_assign_folds(data$arm[others], data$clusters[others] %||% integer(), 2, settings$seed)
+    half <- cpp_assign_folds(
+      data$arm[others], data$clusters[others] %||% integer(), 2, settings$seed
+    )
     values <- numeric(length(y))
     values[-others] <- predict_from(others, which(data$fold == fold))
-    for (side in 0:1) values[others[half == side]] <- predict_from(others[half != side], others[half == side])
+    for (side in 0:1) {
+      values[others[half == side]] <- predict_from(
+        others[half != side], others[half == side]
+      )
+    }
     values
   }, numeric(length(y)))
 }
@@ -150,14 +166,18 @@ cross_fit_external <- function(learner, x, y, eligible, data, settings, stage, t
 with_external_predictions <- function(data, learners, recipe, settings, threads) {
   x <- design_matrix(data$covariates, recipe)
   cross_fit <- function(learner, y, eligible, stage) {
-    withr::with_seed(settings$seed, cross_fit_external(learner, x, y, eligible, data, settings, stage, threads))
+    withr::with_seed(
+      settings$seed, cross_fit_external(learner, x, y, eligible, data, settings, stage, threads)
+    )
   }
   if (is_external(learners$outcome)) {
     data$mu0 <- cross_fit(learners$outcome, data$y, data$arm == 0, "outcome model")
     data$mu1 <- cross_fit(learners$outcome, data$y, data$arm == 1, "outcome model")
   }
   if (is_external(learners$propensity)) {
-    data$propensity <- cross_fit(learners$propensity, as.double(data$arm), data$arm >= 0, "propensity model")
+    data$propensity <- cross_fit(
+      learners$propensity, as.double(data$arm), data$arm >= 0, "propensity model"
+    )
   }
   data
 }

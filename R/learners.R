@@ -4,8 +4,8 @@
 #' `alpha_model` in [ptcate_control()]. A setting left `NULL` is tuned on validation rows.
 #'
 #' * `learner_mlp()` is a network; as an outcome model, one per arm. As an effect model with neither
-#'   `hidden_units` nor `penalty` it is the default `"mlp"`: a small network on top of a sparse sum of
-#'   lines, steps, hinges and their products. Give either for a plain network, as in the paper.
+#'   `hidden_units` nor `penalty` it is the default `"mlp"`: a small network on top of a sparse sum
+#'   of lines, steps, hinges and their products. Give either for a plain network, as in the paper.
 #' * `learner_tarnet()` is an outcome model whose arms share all hidden layers but the last
 #'   (Shalit, Johansson and Sontag, 2017).
 #' * `learner_linear()` is ridge regression, or logistic regression for a propensity or a binary
@@ -16,9 +16,10 @@
 #'
 #' @param hidden_units Integer vector: the width of each hidden layer.
 #' @param activation String: `"tanh"`, `"relu"` or `"silu"`.
-#' @param penalty Number: it multiplies the sum of squared weights, which is added to the mean loss on
-#'   standardised data. `0` is no penalty.
-#' @param epochs Integer: passes over the training rows. `NULL` stops when validation no longer gains.
+#' @param penalty Number: it multiplies the sum of squared weights, which is added to the mean loss
+#'   on standardised data. `0` is no penalty.
+#' @param epochs Integer: passes over the training rows. `NULL` stops when validation no longer
+#'   gains.
 #' @param learn_rate Number: Adam's initial rate.
 #' @param batch_size Integer: rows per step.
 #' @param ... Must be empty.
@@ -58,7 +59,9 @@ learner_checks <- list(
     if (!is_numbers(value) || length(value) == 0 || any(value < 1 | value != round(value))) {
       fail_argument(arg, "positive whole numbers, one per layer", value)
     }
-    check_limit(max(value), "units", "`hidden_units` asks for %s units in a layer", "Use narrower layers.")
+    check_limit(
+      max(value), "units", "`hidden_units` asks for %s units in a layer", "Use narrower layers."
+    )
     check_limit(length(value), "layers", "`hidden_units` asks for %s layers", "Use fewer layers.")
     check_network_size(value, inputs = 1)
   },
@@ -82,7 +85,8 @@ network_learner <- function(kind, settings = list()) {
 check_network_size <- function(hidden_units, inputs) {
   widths <- c(inputs, as.double(hidden_units), 1)
   check_limit(
-    sum((utils::head(widths, -1) + 1) * widths[-1]), "parameters", "A network would have %s weights",
+    sum((utils::head(widths, -1) + 1) * widths[-1]), "parameters",
+    "A network would have %s weights",
     "Use smaller `hidden_units` or fewer covariates."
   )
 }
@@ -95,10 +99,17 @@ as_learner <- function(value, arg, kinds) {
   }
   if (!inherits(value, "ptcate_learner") || !isTRUE(value$kind %in% kinds)) {
     calls <- paste0("`learner_", setdiff(kinds, "auto"), "()`")
-    shown <- if (inherits(value, "ptcate_learner")) paste0("`learner_", value$kind, "()`") else described(value)
+    shown <- if (inherits(value, "ptcate_learner")) {
+      paste0("`learner_", value$kind, "()`")
+    } else {
+      described(value)
+    }
     fail(
       "argument", paste0(ticked(arg), " cannot be ", shown, "."),
-      paste0("Use ", listed(c(quoted(names), calls), Inf), if (arg == "propensity") ", or the known probability", ".")
+      paste0(
+        "Use ", listed(c(quoted(names), calls), Inf),
+        if (arg == "propensity") ", or the known probability", "."
+      )
     )
   }
   if (is_external(value)) value else network_learner(value$kind, value)
@@ -108,7 +119,9 @@ as_learner <- function(value, arg, kinds) {
 format.ptcate_learner <- function(x, ...) {
   settings <- Filter(Negate(is.null), x[intersect(names(learner_checks), names(x))])
   values <- vapply(settings, function(value) paste(value, collapse = "-"), "")
-  paste0(x$kind, if (length(values) > 0) paste0(" (", paste(names(values), values, collapse = ", "), ")"))
+  paste0(
+    x$kind, if (length(values) > 0) paste0(" (", paste(names(values), values, collapse = ", "), ")")
+  )
 }
 
 #' @export

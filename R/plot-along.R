@@ -1,34 +1,58 @@
-# The effect or alpha along one covariate: its mean over some training rows, all set to each value in turn.
+# The effect or alpha along one covariate: its mean over some training rows, all set to each value
+# in turn.
 
 plot_along <- function(fit, type, covariate, indices) {
   covariate <- covariate %||% importance(fit)$variable[1]
   check_choice(covariate, "covariate", fit$recipe$needs)
   curves <- partial_dependence(fit, type, covariate, indices)
-  is_discrete <- is.factor(curves$value)
+  marks <- if (is.factor(curves$value)) {
+    ggplot2::geom_point(size = 3, position = ggplot2::position_dodge(0.3))
+  } else {
+    ggplot2::geom_line(linewidth = 0.9)
+  }
   threshold <- fit$settings$direction * fit$cost$mean
   caption <- c(
-    if (type == "effect") paste0("Dashed: treating pays ", if (fit$settings$direction > 0) "above" else "below", " this line."),
+    if (type == "effect") {
+      paste0(
+        "Dashed: treating pays ", if (fit$settings$direction > 0) "above" else "below",
+        " this line."
+      )
+    },
     if (length(fit$recipe$needs) > 1) "Averaged over the other covariates."
   )
   ggplot2::ggplot(curves, ggplot2::aes(.data$value, .data$y, colour = .data$gamma)) +
     (if (type == "effect") ggplot2::geom_hline(yintercept = threshold, linetype = "dashed")) +
-    (if (is_discrete) ggplot2::geom_point(size = 3, position = ggplot2::position_dodge(0.3)) else ggplot2::geom_line(linewidth = 0.9)) +
+    marks +
     colour_scale("gamma", length(indices)) +
-    plot_labels(covariate, if (type == "effect") paste("Effect on", fit$outcome$name) else "alpha", paste(caption, collapse = " "))
+    plot_labels(
+      covariate, if (type == "effect") paste("Effect on", fit$outcome$name) else "alpha",
+      paste(caption, collapse = " ")
+    )
 }
 
 partial_dependence <- function(fit, type, covariate, indices) {
   table <- training_table(fit)
   column <- table_column(table, covariate)
   grid <- grid_rows(column, covariate)
-  background <- unique(round(seq(1, table$rows, length.out = if (length(fit$recipe$needs) > 1) 200 else 1)))
+  background <- unique(
+    round(seq(1, table$rows, length.out = if (length(fit$recipe$needs) > 1) 200 else 1))
+  )
   crossed <- table_rows(table, rep(background, times = length(grid$rows)))
-  crossed <- table_replace(crossed, covariate, take(column, rep(grid$rows, each = length(background))))
+  crossed <- table_replace(
+    crossed, covariate, take(column, rep(grid$rows, each = length(background)))
+  )
   design <- apply_recipe(fit$recipe, crossed)
   do.call(rbind, lapply(indices, function(index) {
     point <- fit$path$points[[index]]
-    y <- if (type == "effect") run_model(point$effect, design) else run_model(point$alpha, design) + point$floor
-    data.frame(value = grid$values, y = colMeans(matrix(y, length(background))), gamma = factor(fit$settings$gamma[index]))
+    y <- if (type == "effect") {
+      run_model(point$effect, design)
+    } else {
+      run_model(point$alpha, design) + point$floor
+    }
+    data.frame(
+      value = grid$values, y = colMeans(matrix(y, length(background))),
+      gamma = factor(fit$settings$gamma[index])
+    )
   }))
 }
 
@@ -36,13 +60,21 @@ partial_dependence <- function(fit, type, covariate, indices) {
 grid_rows <- function(column, name) {
   plain <- labelled_factor(column) %||% unwrap(column)
   if (!is.null(dim(plain)) || all(is.na(plain))) {
-    fail("argument", paste0(ticked(name), " is a matrix or has no values, so it cannot be an axis."), "Choose another `covariate`.")
+    fail(
+      "argument", paste0(ticked(name), " is a matrix or has no values, so it cannot be an axis."),
+      "Choose another `covariate`."
+    )
   }
   if (is_text(plain) || length(unique(plain[!is.na(plain)])) <= 2) {
     categories <- as_categories(plain, name)
     common <- utils::head(categories$levels[order(-categories$counts)], most_shown)
     levels <- intersect(categories$usual, common)
-    return(list(rows = match(match(levels, categories$levels), categories$codes), values = factor(levels, levels)))
+    return(
+      list(
+        rows = match(match(levels, categories$levels), categories$codes),
+        values = factor(levels, levels)
+      )
+    )
   }
   ranked <- order(plain, na.last = NA)
   rows <- ranked[round(1 + (length(ranked) - 1) * seq(0.005, 0.995, length.out = 100))]

@@ -2,13 +2,15 @@
 #'
 #' @param x A `ptcate` fit.
 #' @param type String:
-#'   * `"tradeoff"`: the value and the accuracy along the gamma path, beside treating everyone and no one;
+#'   * `"tradeoff"`: the value and the accuracy along the gamma path, beside treating everyone and
+#'     no one;
 #'   * `"effect"`, `"alpha"`: that quantity along a covariate, averaged over the other covariates;
 #'   * `"overlap"`: the propensities in each arm, which should cover the same range;
 #'   * `"loss"`: the effect model's training and validation loss.
-#' @param covariate String: the column for `"effect"` and `"alpha"`. `NULL` is the most important one.
-#' @param gamma Numeric vector: the gammas for `"effect"`, `"alpha"` and `"loss"`. `NULL` is 0 and the
-#'   selected one.
+#' @param covariate String: the column for `"effect"` and `"alpha"`. `NULL` is the most important
+#'   one.
+#' @param gamma Numeric vector: the gammas for `"effect"`, `"alpha"` and `"loss"`. `NULL` is 0 and
+#'   the selected one.
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples
@@ -38,7 +40,10 @@ colours <- c(
 )
 
 colour_scale <- function(name, count, aesthetics = "colour") {
-  ggplot2::scale_colour_manual(name, values = rep_len(unname(colours), count), aesthetics = aesthetics)
+  ggplot2::scale_colour_manual(
+    name,
+    values = rep_len(unname(colours), count), aesthetics = aesthetics
+  )
 }
 
 plot_labels <- function(x, y, caption = NULL, in_sample = FALSE) {
@@ -54,32 +59,49 @@ plot_tradeoff <- function(fit) {
   table <- judgement$table
   path <- table[table$rule == "ptcate", ]
   better <- if (fit$settings$direction > 0) "higher" else "lower"
-  panels <- c(paste0("Mean outcome net of cost\n(", better, " is better)"), "Squared error of the effect,\nless that at gamma = 0")
+  panels <- c(
+    paste0("Mean outcome net of cost\n(", better, " is better)"),
+    "Squared error of the effect,\nless that at gamma = 0"
+  )
   panel <- factor(panels, panels)
   margin <- critical_value(fit$counts$clusters) * path$gain_std_error
   points <- rbind(
     data.frame(path[c("gamma", "selected")], panel = panel[1], y = path$value, margin = margin),
-    data.frame(path[c("gamma", "selected")], panel = panel[2], y = path$effect_mse - path$effect_mse[1], margin = 0)
+    data.frame(
+      path[c("gamma", "selected")],
+      panel = panel[2], y = path$effect_mse - path$effect_mse[1],
+      margin = 0
+    )
   )
   rules <- c("learned rule", "treat everyone", "treat no one")
-  blankets <- data.frame(panel = panel[1], y = table$value[match(c("all", "none"), table$rule)], rule = rules[-1])
+  blankets <- data.frame(
+    panel = panel[1], y = table$value[match(c("all", "none"), table$rule)], rule = rules[-1]
+  )
   points$rule <- rules[1]
   # Keeps a negligible change in the error from filling its panel.
   headroom <- data.frame(gamma = 0, panel = panel[2], y = 0.1 * fit$path$scale^2, rule = rules[1])
   spread <- ggplot2::aes(ymin = .data$y - .data$margin, ymax = .data$y + .data$margin)
-  ggplot2::ggplot(points, ggplot2::aes(.data$gamma, .data$y, colour = .data$rule, linetype = .data$rule)) +
-    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$y, colour = .data$rule, linetype = .data$rule), blankets, linewidth = 0.7) +
+  ggplot2::ggplot(
+    points, ggplot2::aes(.data$gamma, .data$y, colour = .data$rule, linetype = .data$rule)
+  ) +
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$y, colour = .data$rule, linetype = .data$rule), blankets,
+      linewidth = 0.7
+    ) +
     ggplot2::geom_linerange(spread, alpha = 0.45, show.legend = FALSE) +
     (if (nrow(path) > 1) ggplot2::geom_line()) +
     ggplot2::geom_point(show.legend = FALSE) +
-    ggplot2::geom_point(data = points[points$selected, ], shape = 1, size = 5, show.legend = FALSE) +
+    ggplot2::geom_point(
+      data = points[points$selected, ], shape = 1, size = 5, show.legend = FALSE
+    ) +
     ggplot2::geom_blank(data = headroom) +
     ggplot2::facet_wrap("panel", scales = "free_y") +
     colour_scale(NULL, 3) +
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed", "dotdash")) +
     plot_labels(
       "gamma: 0 favours accurate effects, 1 good decisions", NULL,
-      "Circled: selected. Bars: 95% intervals for the difference from the best blanket rule.", is_in_sample(fit)
+      "Circled: selected. Bars: 95% intervals for the difference from the best blanket rule.",
+      is_in_sample(fit)
     )
 }
 
@@ -106,7 +128,8 @@ plot_loss <- function(fit, indices) {
     history <- fit$path$points[[index]]$history
     data.frame(
       panel = paste("gamma =", fit$settings$gamma[index]), step = history$step,
-      rows = rep(c("training", "validation"), each = length(history$step)), loss = c(history$train, history$validation)
+      rows = rep(c("training", "validation"), each = length(history$step)),
+      loss = c(history$train, history$validation)
     )
   }))
   curves <- curves[!is.na(curves$loss), ]
@@ -115,5 +138,8 @@ plot_loss <- function(fit, indices) {
     ggplot2::geom_point(size = 1.2) +
     ggplot2::facet_wrap("panel", scales = "free") +
     colour_scale("Rows", 2) +
-    plot_labels("Training step", "Loss, in standardised units", if (is_linear(fit)) "A linear model at gamma = 0 is solved in one step.")
+    plot_labels(
+      "Training step", "Loss, in standardised units",
+      if (is_linear(fit)) "A linear model at gamma = 0 is solved in one step."
+    )
 }

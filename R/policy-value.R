@@ -4,27 +4,30 @@ z_95 <- stats::qnorm(0.975)
 
 #' The value of each rule, and its gain over a blanket rule
 #'
-#' Estimates the mean outcome, net of cost, if everyone followed the rule at each gamma, beside treating
-#' all, none, or as observed. Estimates are doubly robust.
+#' Estimates the mean outcome, net of cost, if everyone followed the rule at each gamma, beside
+#' treating all, none, or as observed. Estimates are doubly robust.
 #'
-#' Without `newdata`, each fold is scored by a rule that was trained and tuned without it. The row of the
-#' selected gamma scores each fold's own choice of gamma, so that the choice cannot flatter it. Because the
-#' folds' rules share training rows, their standard errors also hold an allowance for rows on which the
-#' folds disagree. With `folds = 1` the results are in-sample, and have the attribute `in_sample = TRUE`.
+#' Without `newdata`, each fold is scored by a rule that was trained and tuned without it. The row
+#' of the selected gamma scores each fold's own choice of gamma, so that the choice cannot flatter
+#' it. Because the folds' rules share training rows, their standard errors also hold an allowance
+#' for rows on which the folds disagree. With `folds = 1` the results are in-sample, and have the
+#' attribute `in_sample = TRUE`.
 #'
 #' @param fit A `ptcate` fit.
-#' @param newdata Data frame with the covariates, outcome and treatment of rows that the fit has not seen,
-#'   and any column that it named for the cost, weights, clusters or propensity.
+#' @param newdata Data frame with the covariates, outcome and treatment of rows that the fit has not
+#'   seen, and any column that it named for the cost, weights, clusters or propensity.
 #' @param baseline String: the rule that `gain` is measured from; `"none"`, `"all"` or `"observed"`.
-#' @param ... With `newdata`, any of `y`, `treatment`, `cost`, `weights`, `clusters`, `propensity` and
-#'   `nuisances`, as in [ptcate()]: for those that the fit was given as vectors, or to replace them. Where
-#'   the fit holds no nuisance model and none is given, the default models are cross-fitted on `newdata`.
+#' @param ... With `newdata`, any of `y`, `treatment`, `cost`, `weights`, `clusters`, `propensity`
+#'   and `nuisances`, as in [ptcate()]: for those that the fit was given as vectors, or to replace
+#'   them. Where the fit holds no nuisance model and none is given, the default models are
+#'   cross-fitted on `newdata`.
 #' @return A data frame with a row per gamma and per blanket rule:
 #'   * `rule`, `gamma`, `selected`, `share_treated`;
-#'   * `value` and its `std_error`: the mean outcome less the cost, or plus it where lower is better;
+#'   * `value` and its `std_error`: the mean outcome less the cost, or plus it where lower is
+#'     better;
 #'   * `gain` and `gain_std_error`: the paired improvement over `baseline`, positive when better;
-#'   * `effect_mse`: the mean squared distance of the effects from the doubly robust pseudo-outcome. It
-#'     includes that pseudo-outcome's noise, so only its differences are informative.
+#'   * `effect_mse`: the mean squared distance of the effects from the doubly robust pseudo-outcome.
+#'     It includes that pseudo-outcome's noise, so only its differences are informative.
 #' @examples
 #' fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)
 #' policy_value(fit, baseline = "all")
@@ -45,7 +48,10 @@ policy_value <- function(fit, newdata = NULL, baseline = "none", ...) {
 }
 
 value_matrix <- function(rows, direction, threads) {
-  parts <- c("count", "y", "arm", "mu0", "mu1", "propensity", "weights", "clusters", "cost", "effects", "instability")
+  parts <- c(
+    "count", "y", "arm", "mu0", "mu1", "propensity", "weights", "clusters", "cost", "effects",
+    "instability"
+  )
   in_core(cpp_policy_values(rlang::set_names(rows[parts], parts), direction, threads), "fit")
 }
 
@@ -66,8 +72,8 @@ value_table <- function(fit, values, baseline) {
 #' Weights and clusters enter the estimate and its standard error.
 #'
 #' @param fit A `ptcate` fit.
-#' @return A one-row data frame: `estimate` (treated minus control, before any cost), `std_error`, and the
-#'   95% interval `conf_low` to `conf_high`.
+#' @return A one-row data frame: `estimate` (treated minus control, before any cost), `std_error`,
+#'   and the 95% interval `conf_low` to `conf_high`.
 #' @examples
 #' fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)
 #' average_effect(fit)
@@ -83,7 +89,11 @@ critical_value <- function(clusters) {
 }
 
 with_interval <- function(estimate, std_error, critical = z_95, name = "estimate") {
-  table <- data.frame(estimate, std_error, conf_low = estimate - critical * std_error, conf_high = estimate + critical * std_error)
+  table <- data.frame(
+    estimate, std_error,
+    conf_low = estimate - critical * std_error,
+    conf_high = estimate + critical * std_error
+  )
   names(table)[1] <- name
   table
 }

@@ -1,20 +1,20 @@
 #' Predict effects and decisions
 #'
 #' @param object A `ptcate` fit.
-#' @param newdata Data frame or matrix with the fit's modifiers. Without it, the result holds out-of-fold
-#'   values for the training rows, and `NA` for rows that were left out. At the selected gamma, each fold
-#'   uses the gamma that it chose itself.
+#' @param newdata Data frame or matrix with the fit's modifiers. Without it, the result holds
+#'   out-of-fold values for the training rows, and `NA` for rows that were left out. At the selected
+#'   gamma, each fold uses the gamma that it chose itself.
 #' @param type String:
 #'   * `"effect"`: treated minus control, in outcome units, before any cost;
 #'   * `"decision"`: the arm to give, treating where the effect's benefit exceeds the cost;
 #'   * `"probability"`: the chance of treating under the smooth rule that retargeting optimised;
 #'   * `"alpha"`: that rule's sharpness, which is low where the initial fit has the wrong sign.
 #' @param gamma Number on the fit's path. `NULL` is the selected one.
-#' @param cost Number, column name or numeric vector. `NULL` is the fit's own. A retargeted fit is sharpest
-#'   near the cost that it was given, and a message says when this is far from it.
-#' @param budget Number within \[0, 1\]: the largest share of rows to treat, for `type = "decision"`. Rows
-#'   are taken in order of benefit net of cost, earlier rows first among ties, and only while that is
-#'   positive.
+#' @param cost Number, column name or numeric vector. `NULL` is the fit's own. A retargeted fit is
+#'   sharpest near the cost that it was given, and a message says when this is far from it.
+#' @param budget Number within \[0, 1\]: the largest share of rows to treat, for decisions.
+#'   Rows are taken in order of benefit net of cost, earlier rows first among ties, and only while
+#'   that is positive.
 #' @param ... Must be empty.
 #' @return One value per row, in order: a factor with levels `arms` for `"decision"`, else numbers.
 #' @examples
@@ -30,7 +30,9 @@ predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL
   check_choice(type, "type", c("effect", "decision", "probability", "alpha"))
   if (!is.null(budget)) {
     check_between(budget, "budget", 0, 1)
-    if (type != "decision") fail("argument", "`budget` applies only to decisions.", "Add `type = \"decision\"`.")
+    if (type != "decision") {
+      fail("argument", "`budget` applies only to decisions.", "Add `type = \"decision\"`.")
+    }
   }
   scorer <- row_scorer(object, newdata, gamma_index(object, gamma))
   scorer$align(switch(type,
@@ -48,8 +50,11 @@ run_ensemble <- function(ensemble, design) {
   if (design$rows == 0) {
     return(list(numeric(), numeric()))
   }
-  outputs <- in_core(cpp_predict(ensemble, design, threads_for(design$rows)), "fit")
-  if (!all(vapply(outputs, is_numbers, TRUE))) fail_damaged("it predicts values that are not finite")
+  threads <- threads_for(design$rows)
+  outputs <- in_core(cpp_predict(ensemble, design, threads), "fit")
+  if (!all(vapply(outputs, is_numbers, TRUE))) {
+    fail_damaged("it predicts values that are not finite")
+  }
   outputs
 }
 
@@ -64,12 +69,31 @@ row_scorer <- function(fit, newdata, index) {
   }
   table <- new_table(fit, newdata)
   design <- apply_recipe(fit$recipe, table)
+  note_empty_rows(table)
   point <- fit$path$points[[index]]
   list(
     table = table, index = index, align = identity,
     effect = function() run_model(point$effect, design),
-    smoothing = function() list(alpha = run_model(point$alpha, design) + point$floor, scale = fit$path$scale)
+    smoothing = function() {
+      list(alpha = run_model(point$alpha, design) + point$floor, scale = fit$path$scale)
+    }
   )
+}
+
+# With one column, an empty row is just a missing value.
+note_empty_rows <- function(table) {
+  if (length(table$names) < 2) {
+    return(invisible())
+  }
+  first <- if (is.matrix(table$values)) table$values[, 1] else table$values[[1]]
+  suspects <- if (is.atomic(first) && is.null(dim(first))) which(are_blank(first))
+  empty <- if (length(suspects) > 0) sum(are_empty_rows(table, suspects)) else 0
+  if (empty > 0) {
+    note(
+      "rows", paste0("`newdata` has ", counted(empty, "empty row"), "."),
+      "They get a typical row's values. Remove them if they are left over from a spreadsheet."
+    )
+  }
 }
 
 training_scorer <- function(fit, index) {
@@ -82,7 +106,9 @@ training_scorer <- function(fit, index) {
       models <- fit$training$alphas[[fold]]
       point <- models$points[[index]]
       held <- which(rows$fold == fold)
-      alpha[held] <- run_model(point$alpha, apply_recipe(fit$recipe, table_rows(table, held))) + point$floor
+      alpha[held] <- run_model(
+        point$alpha, apply_recipe(fit$recipe, table_rows(table, held))
+      ) + point$floor
       scale[held] <- models$scale
     }
     list(alpha = alpha, scale = scale)
@@ -90,7 +116,9 @@ training_scorer <- function(fit, index) {
   list(
     table = fit$training$table, kept = rows$kept, cost = rows$cost, index = index,
     effect = function() rows$effects[[index]], smoothing = smoothing,
-    align = function(values) if (is.null(rows$kept)) values else values[match(seq_len(fit$counts$input), rows$kept)]
+    align = function(values) {
+      if (is.null(rows$kept)) values else values[match(seq_len(fit$counts$input), rows$kept)]
+    }
   )
 }
 
@@ -102,7 +130,10 @@ flag_impossible_effects <- function(fit, effect) {
   count <- if (fit$outcome$is_binary) sum(abs(effect) > 1) else 0
   if (count > 0) {
     caution(
-      "effect_range", paste0("The outcome is binary, but the effect lies outside [-1, 1] in ", counted(count, "row"), "."),
+      "effect_range",
+      paste0(
+        "The outcome is binary, but the effect lies outside [-1, 1] in ", counted(count, "row"), "."
+      ),
       "The effect model is extrapolating or strongly retargeted there. Use its sign, not its size."
     )
   }
@@ -114,7 +145,9 @@ fitted_cost <- function(fit) {
   if (fit$cost$is_constant) {
     return(fit$cost$mean)
   }
-  fit$roles$cost %||% fail("argument", "The fit has a cost per row, so `newdata` needs one too.", "Give `cost`.")
+  fit$roles$cost %||% fail(
+    "argument", "The fit has a cost per row, so `newdata` needs one too.", "Give `cost`."
+  )
 }
 
 net_benefit <- function(fit, scorer, cost) {
@@ -138,7 +171,9 @@ decide <- function(fit, scorer, cost, budget) {
       cutoff <- benefit$net[ranked[places + 1]]
     }
   }
-  if (!is.null(cost) || !is.null(budget)) note_far_threshold(fit, scorer$index, mean(benefit$cost) + cutoff)
+  if (!is.null(cost) || !is.null(budget)) {
+    note_far_threshold(fit, scorer$index, mean(benefit$cost) + cutoff)
+  }
   structure(treats + 1L, levels = fit$arms, class = "factor")
 }
 

@@ -2,8 +2,8 @@ pseudo_outcome_types <- c("DR", "RA", "IPW", "PI", "R")
 
 #' Pseudo-outcomes
 #'
-#' Per-row values whose mean, given the covariates, is the treatment effect when the nuisances are right.
-#' With treatment `A`, outcome `Y` and propensity `e`:
+#' Per-row values whose mean, given the covariates, is the treatment effect when the nuisances are
+#' right. With treatment `A`, outcome `Y` and propensity `e`:
 #'
 #' | `type` | Value | Needs to be right |
 #' |---|---|---|
@@ -13,11 +13,12 @@ pseudo_outcome_types <- c("DR", "RA", "IPW", "PI", "R")
 #' | `"DR"` | `mu1 - mu0 + (A - e) (Y - mu_A) / (e (1 - e))` | either |
 #' | `"R"` | `(Y - m) / (A - e)`, with `m = e mu1 + (1 - e) mu0` | the propensity |
 #'
-#' `"R"` must be averaged with the weights `(A - e)^2`, which favour rows with good overlap. A model that
-#' cannot fit the effect exactly then describes that population rather than the sampled one.
+#' `"R"` must be averaged with the weights `(A - e)^2`, which favour rows with good overlap. A model
+#' that cannot fit the effect exactly then describes that population rather than the sampled one.
 #'
 #' @param y Numeric or logical vector: the outcome.
-#' @param treatment Vector of 0 and 1, a logical, or any two values of which the first in order is the control.
+#' @param treatment Vector of 0 and 1, a logical, or any two values of which the first in order is
+#'   the control.
 #' @param mu0,mu1 Numeric vectors: the expected outcome under control and under treatment.
 #' @param propensity Numeric vector or one number: the probability of treatment.
 #' @param type String: one of the names above.

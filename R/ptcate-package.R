@@ -24,7 +24,12 @@
 #' ptcate_info()
 #' @export
 ptcate_info <- function() {
-  list(instruction_set = in_core(cpp_instruction_set(), "argument"), threads = thread_count())
+  list(instruction_set = instruction_set(), threads = thread_count())
+}
+
+# Fails on a bad PTCATE_SIMD, which the core would otherwise report as a failure of its own.
+instruction_set <- function() {
+  in_core(cpp_instruction_set(), "argument")
 }
 
 thread_count <- function(threads = NULL) {
@@ -35,5 +40,6 @@ thread_count <- function(threads = NULL) {
 
 # Counting cores takes longer than a small prediction.
 threads_for <- function(rows) {
+  instruction_set()
   if (rows < 50000) 1L else thread_count()
 }

@@ -1,77 +1,81 @@
 #' Learn whom to treat, and how much it helps
 #'
-#' Estimates each individual's treatment effect, retargets the estimate so that comparing it with the
-#' cost makes good decisions, and measures the resulting rule against treating everyone and no one.
-#' It assumes that the covariates hold everything that drives both treatment and outcome, and that every
-#' kind of individual could have been in either arm. A randomised trial guarantees both.
+#' Estimates each individual's treatment effect, retargets the estimate so that comparing it with
+#' the cost makes good decisions, and measures the resulting rule against treating everyone and no
+#' one. It assumes that the covariates hold everything that drives both treatment and outcome, and
+#' that every kind of individual could have been in either arm. A randomised trial guarantees both.
 #'
 #' @section Method:
-#' The first stage predicts the outcome in each arm and the chance of treatment, and turns these into a
-#' pseudo-outcome `T` whose conditional mean is the effect. The second stage finds the model `g` that
-#' minimises
+#' The first stage predicts the outcome in each arm and the chance of treatment, and turns these
+#' into a pseudo-outcome `T` whose conditional mean is the effect. The second stage finds the model
+#' `g` that minimises
 #' \deqn{(1 - \gamma) E[(T - g)^2] / s^2 - \gamma E[1(g > c) (T - c)] / s}
-#' for cost `c` and scale `s`. At gamma = 0 that is an ordinary effect estimate; a larger gamma gives up
-#' accuracy for better decisions. See `vignette("why-retarget")`.
+#' for cost `c` and scale `s`. At gamma = 0 that is an ordinary effect estimate; a larger gamma
+#' gives up accuracy for better decisions. See `vignette("why-retarget")`.
 #'
 #' @section The defaults:
 #' `"auto"` nuisance models stack three learners: a stepwise sum of lines, steps, hinges and their
-#' products; an additive model shrunk by empirical Bayes; and a network with a group lasso on its inputs.
+#' products; an additive model shrunk by empirical Bayes; and a network with a group lasso on its
+#' inputs.
 #'
-#' The `"auto"` pseudo-outcome is the plug-in effect, with each learner weighted by how well it predicts
-#' held-out R pseudo-outcomes. That shrinks it to a constant where effects do not vary. Whatever those
-#' pseudo-outcomes still show is then fitted and added, so the estimate stays right where the outcome
-#' model misses a confounder that the propensity captures.
+#' The `"auto"` pseudo-outcome is the plug-in effect, with each learner weighted by how well it
+#' predicts held-out R pseudo-outcomes. That shrinks it to a constant where effects do not vary.
+#' Whatever those pseudo-outcomes still show is then fitted and added, so the estimate stays right
+#' where the outcome model misses a confounder that the propensity captures.
 #'
 #' @section The choice of gamma:
-#' A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two standard
-#' errors and by a thousandth of `s`, both measured on the pseudo-outcome. The smallest gamma with nine
-#' tenths of the best such gain is selected, or 0 if none qualifies.
+#' A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two
+#' standard errors and by a thousandth of `s`, both measured on the pseudo-outcome. The smallest
+#' gamma with nine tenths of the best such gain is selected, or 0 if none qualifies.
 #'
 #' @section Honest evaluation:
-#' For each fold, both stages, all tuning and the choice of gamma are run without that fold's outcomes.
-#' The fold then scores the result. The model that `predict()` applies to new data is fitted on all rows.
+#' For each fold, both stages, all tuning and the choice of gamma are run without that fold's
+#' outcomes. The fold then scores the result. The model that `predict()` applies to new data is
+#' fitted on all rows.
 #'
 #' @param formula Formula: `outcome ~ covariates`. `.` means every column that has no other role.
-#'   Transformations and interactions are replayed at prediction. See [ptcate_data] for column types.
+#'   Transformations and interactions are replayed at prediction. See [ptcate_data] for column
+#'   types.
 #' @param data Data frame or matrix with the formula's columns.
 #' @param x Data frame, matrix or sparse matrix of covariates.
 #' @param y Vector: the outcome, as numbers, a logical, or a factor whose second level is the event.
 #' @param treatment Column name or vector: the arm of each row.
 #' @param ... For the matrix method, any argument of the formula method. Anything else is an error.
-#' @param arms Vector `c(control, treated)`. By default the control is `FALSE`, the lower number or the
-#'   first level. Rows of other arms are left out. Required for more than two arms, and for a text
-#'   treatment with a cost or budget.
+#' @param arms Vector `c(control, treated)`. By default the control is `FALSE`, the lower number or
+#'   the first level. Rows of other arms are left out. Required for more than two arms, and for a
+#'   text treatment with a cost or budget.
 #' @param cost Number, column name or numeric vector: the cost of treating, in outcome units.
 #' @param maximize Logical: `FALSE` where a lower outcome is better.
-#' @param gamma Numeric vector within \[0, 1\]: the path. 0 is always fitted, and a single value is the
-#'   selected one.
+#' @param gamma Numeric vector within \[0, 1\]: the path. 0 is always fitted, and a single value is
+#'   the selected one.
 #' @param effect_model `"mlp"`, `"linear"`, [learner_mlp()] or [learner_linear()]: the class of `g`.
 #' @param modifiers One-sided formula or character vector: the covariates that `g` may use. All
 #'   covariates still adjust for confounding, and `predict()` needs only these.
 #' @param pseudo_outcome String: `"auto"`, `"DR"`, `"RA"`, `"IPW"`, `"PI"` or `"R"`. See
 #'   [pseudo_outcomes()]. `"R"` targets a population weighted towards good overlap.
 #' @param outcome_model `"auto"` or a learner, such as [learner_tarnet()] or [learner_ranger()].
-#' @param propensity `"auto"`, a learner, or the known probability of treatment: a number, a column name
-#'   or a numeric vector.
-#' @param nuisances Data frame with your own predictions `mu0`, `mu1` and `propensity`. Evaluation is
-#'   honest only if they were made without these rows' outcomes.
+#' @param propensity `"auto"`, a learner, or the known probability of treatment: a number, a column
+#'   name or a numeric vector.
+#' @param nuisances Data frame with your own predictions `mu0`, `mu1` and `propensity`. Evaluation
+#'   is honest only if they were made without these rows' outcomes.
 #' @param weights Column name or numeric vector: sampling weights.
-#' @param clusters Column name or vector: groups that stay together in every split and standard error.
-#' @param folds Integer: the number of cross-fitting folds. `1` fits and scores on all rows, as the paper
-#'   does; results are then marked in-sample.
+#' @param clusters Column name or vector: groups that stay together in every split and standard
+#'   error.
+#' @param folds Integer: the number of cross-fitting folds. `1` fits and scores on all rows, as the
+#'   paper does; results are then marked in-sample.
 #' @param seed Integer. `NULL` draws one from R's generator; a given seed leaves that untouched.
-#' @param threads Integer. The default is the option `ptcate.threads`, else the available cores. It never
-#'   changes a result.
+#' @param threads Integer. The default is the option `ptcate.threads`, else the available cores. It
+#'   never changes a result.
 #' @param verbose Logical: whether to show a progress bar.
 #' @param control A [ptcate_control()].
 #' @return An object of class `ptcate`: plain data that `saveRDS()` can store (see [ptcate_format]).
 #'   `fit$gamma` is the selected gamma.
-#' @references Frauen, D., Melnychuk, V., Schweisthal, J., van der Schaar, M. and Feuerriegel, S. (2025).
-#'   Treatment effect estimation for optimal decision-making.
+#' @references Frauen, D., Melnychuk, V., Schweisthal, J., van der Schaar, M. and Feuerriegel, S.
+#'   (2025). Treatment effect estimation for optimal decision-making.
 #' @seealso [predict.ptcate()], [summary.ptcate()], [policy_value()], [plot.ptcate()]
 #' @examples
 #' trial <- simulate_cate(1000, "sigmoid", seed = 1)
-#' fit <- ptcate(y ~ x, trial, treatment = "treatment", effect_model = "linear", seed = 1, threads = 2)
+#' fit <- ptcate(y ~ x, trial, "treatment", effect_model = "linear", seed = 1, threads = 2)
 #' summary(fit)
 #' predict(fit, data.frame(x = c(-0.5, 0.5)), type = "decision")
 #' @export
@@ -88,12 +92,17 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
                            folds = 5, seed = NULL, threads = NULL, verbose = interactive(),
                            control = ptcate_control()) {
   check_dots(list(...), names(formals(ptcate.formula)))
-  if (missing(data)) fail("argument", "`data` is missing.", "Give the data frame that holds the formula's columns.")
+  if (missing(data)) {
+    fail("argument", "`data` is missing.", "Give the data frame that holds the formula's columns.")
+  }
   if (missing(treatment) || is.null(treatment)) {
-    fail("argument", "`treatment` is missing.", "Give the name of the treatment column, or its values.")
+    fail(
+      "argument", "`treatment` is missing.", "Give the name of the treatment column, or its values."
+    )
   }
   check_flag(verbose, "verbose")
-  threads <- ptcate_threads(threads)
+  instruction_set()
+  threads <- thread_count(threads)
   learners <- choose_learners(effect_model, outcome_model, propensity, nuisances)
   settings <- fit_settings(learners, gamma, pseudo_outcome, folds, maximize, seed, control)
   roles <- list(
@@ -108,21 +117,16 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
 #' @export
 ptcate.default <- function(x, y, treatment, ...) {
   # R dispatches on the first argument, also when the formula is named later.
-  if ("formula" %in% ...names() && missing(x) && missing(y)) {
+  is_absent <- c(missing(x), missing(y))
+  if (all(is_absent, "formula" %in% ...names())) {
     return(ptcate.formula(treatment = treatment, ...))
   }
-  if (missing(x) || missing(y) || is.character(x) && !is.matrix(x) || inherits(y, "formula")) {
+  if (any(is_absent) || any(is_string(x), inherits(y, "formula"))) {
     fail(
       "argument", "`ptcate()` needs a formula first, or covariates `x` and an outcome `y`.",
       "Call `ptcate(y ~ ., data, treatment)` or `ptcate(x, y, treatment)`."
     )
   }
-  if (is.atomic(x) && !is.null(x) && is.null(dim(x))) x <- data.frame(x = x)
+  if (all(is.atomic(x), length(x) > 0, is.null(dim(x)))) x <- data.frame(x = x)
   ptcate.formula(list(y = y), x, treatment, ...)
-}
-
-# Also fails early on a bad PTCATE_SIMD.
-ptcate_threads <- function(threads) {
-  in_core(cpp_instruction_set(), "argument")
-  thread_count(threads)
 }

@@ -1,5 +1,6 @@
-# The recipe encodes covariates at fit and replays that encoding at prediction. It is a blueprint plus
-# `encodings`, one per variable, and `design`, which says how the core reads the resulting columns.
+# The recipe encodes covariates at fit and replays that encoding at prediction. It is a blueprint
+# plus `encodings`, one per variable, and `design`, which says how the core reads the resulting
+# columns.
 #
 # A "piece" is one encoded column: list(name, values, levels), where levels are NULL for numbers.
 
@@ -49,7 +50,9 @@ variable_values <- function(recipe, i, table) {
 
 learn_encoding <- function(values, label) {
   if (is.matrix(values) && ncol(values) > 1) {
-    return(list(kind = "matrix", suffixes = colnames(values) %||% as.character(seq_len(ncol(values)))))
+    return(
+      list(kind = "matrix", suffixes = colnames(values) %||% as.character(seq_len(ncol(values))))
+    )
   }
   if (!is_text(values) && nlevels(labelled_factor(values)) < 3) {
     return(list(kind = if (is.logical(values)) "logical" else "number"))
@@ -83,14 +86,21 @@ encode_variable <- function(values, encoding, label, rows) {
 encode_matrix <- function(values, encoding, label) {
   if (NCOL(values) != length(encoding$suffixes)) {
     fail(
-      "data", paste0(ticked(label), " has ", counted(NCOL(values), "column"), " but had ", length(encoding$suffixes), " in training."),
+      "data",
+      paste0(
+        ticked(label), " has ", counted(NCOL(values), "column"), " but had ",
+        length(encoding$suffixes), " in training."
+      ),
       "Give it the same columns."
     )
   }
   by_name <- match(encoding$suffixes, colnames(values))
   columns <- if (anyNA(by_name) || anyDuplicated(by_name)) seq_along(by_name) else by_name
   lapply(seq_along(columns), function(j) {
-    list(name = paste0(label, encoding$suffixes[j]), values = as_numbers(unclass(values)[, columns[j]], label))
+    list(
+      name = paste0(label, encoding$suffixes[j]),
+      values = as_numbers(unclass(values)[, columns[j]], label)
+    )
   })
 }
 
@@ -102,25 +112,41 @@ encode_category <- function(values, encoding, label) {
   if (length(unseen) > 0) {
     caution(
       "unseen_level",
-      paste0(ticked(label), " has ", counted(length(unseen), "level"), " not seen in training: ", listed(quoted(unseen)), "."),
+      paste0(
+        ticked(label), " has ", counted(length(unseen), "level"), " not seen in training: ",
+        listed(quoted(unseen)), "."
+      ),
       "Those rows get a neutral value for this column. Check the spelling if that is a surprise."
     )
   }
   if (length(encoding$levels) <= 2) {
     second <- encoding$usual[2]
     indicator <- as.integer(encoding$levels[known] %in% second)
-    return(list(name = paste0(label, second[!is.na(second)]), values = replace(indicator, is.na(known), NA)[categories$codes]))
+    return(
+      list(
+        name = paste0(label, second[!is.na(second)]),
+        values = replace(indicator, is.na(known), NA)[categories$codes]
+      )
+    )
   }
   known[is.na(known)] <- length(encoding$levels) + 1L
-  list(name = label, values = known[categories$codes], levels = encoding$levels, usual = encoding$usual)
+  list(
+    name = label, values = known[categories$codes], levels = encoding$levels, usual = encoding$usual
+  )
 }
 
 multiply_terms <- function(pieces, terms, rows) {
   widths <- vapply(pieces, function(variable) sum(vapply(variable, piece_width, 0)), 0)
-  sizes <- vapply(terms, function(term) if (length(term) == 1) length(pieces[[term]]) else prod(widths[term]), 0)
+  sizes <- vapply(
+    terms, function(term) if (length(term) == 1) length(pieces[[term]]) else prod(widths[term]), 0
+  )
   check_design_size(rows, sum(sizes))
   products <- lapply(terms, function(term) {
-    if (length(term) == 1) pieces[[term]] else Reduce(cross_pieces, lapply(pieces[term], numeric_pieces))
+    if (length(term) == 1) {
+      pieces[[term]]
+    } else {
+      Reduce(cross_pieces, lapply(pieces[term], numeric_pieces))
+    }
   })
   unlist(products, recursive = FALSE)
 }
@@ -162,12 +188,18 @@ learn_design <- function(pieces, rows) {
   name <- vapply(pieces, `[[`, "", "name")
   if (!all(is.finite(summary))) {
     fail(
-      "data", paste0(listed(ticked(name[!is.finite(colSums(summary))])), " spans too wide a range to compute with."),
+      "data",
+      paste0(
+        listed(ticked(name[!is.finite(colSums(summary))])),
+        " spans too wide a range to compute with."
+      ),
       "Rescale it, or replace its extreme values with `NA`."
     )
   }
   is_flat <- summary[2, ] == 0
-  has_gaps <- vapply(pieces[is_flat], function(piece) length(unique(is.na(piece_values(piece$values)))) == 2, TRUE)
+  has_gaps <- vapply(
+    pieces[is_flat], function(piece) length(unique(is.na(piece_values(piece$values)))) == 2, TRUE
+  )
   varies <- replace(!is_flat, which(is_flat), has_gaps)
   order <- order(round(summary[3, ], 6))
   list(
@@ -195,7 +227,10 @@ new_table <- function(fit, newdata) {
     if (length(table$names) != length(columns$names)) {
       fail(
         "data",
-        paste0("`newdata` has ", counted(length(table$names), "column"), " but `x` had ", length(columns$names), "."),
+        paste0(
+          "`newdata` has ", counted(length(table$names), "column"), " but `x` had ",
+          length(columns$names), "."
+        ),
         "Give the same columns in the same order, or name the columns of both."
       )
     }

@@ -51,26 +51,31 @@ fit_folds_on_plan <- function(data, settings) {
   workers <- min(future::nbrOfWorkers(), length(folds))
   withr::local_options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   # A view of a matrix would be serialised with the whole matrix, once per column.
-  for (design in c("covariates", "modifiers")) data[[design]]$columns <- lapply(data[[design]]$columns, piece_values)
+  for (design in c("covariates", "modifiers")) {
+    data[[design]]$columns <- lapply(
+      data[[design]]$columns, piece_values
+    )
+  }
   if (identical(data$modifiers, data$covariates)) data["modifiers"] <- list(NULL)
   chunks <- tryCatch(
     withr::with_preserve_seed(future.apply::future_lapply(
       split(folds, (folds * workers) %/% length(folds)), fit_folds_on_worker,
-      data = data, settings = settings, instruction_set = cpp_instruction_set(),
+      data = data, settings = settings, simd = instruction_set(),
       future.seed = NULL, future.globals = FALSE, future.packages = "ptcate"
     )),
     error = function(error) {
       fail(
         "training", "Failed in cross-fitting on a worker of the `future` plan.",
-        "Check that the workers are running and have this version of ptcate.", parent = error
+        "Check that the workers are running and have this version of ptcate.",
+        parent = error
       )
     }
   )
   unlist(unname(chunks), recursive = FALSE)
 }
 
-fit_folds_on_worker <- function(folds, data, settings, instruction_set) {
-  withr::local_envvar(PTCATE_SIMD = instruction_set)
+fit_folds_on_worker <- function(folds, data, settings, simd) {
+  withr::local_envvar(PTCATE_SIMD = simd)
   data$modifiers <- data$modifiers %||% data$covariates
   in_core(cpp_fit_folds(data, settings, folds, thread_count(), NULL))
 }
@@ -85,7 +90,9 @@ progress_bar <- function(verbose, total) {
     format = "{cli::pb_status} {cli::pb_bar} {cli::pb_percent} | time left: {cli::pb_eta}"
   )
   stage <- function(name, done) {
-    update <- function(more, force = FALSE) cli::cli_progress_update(id = id, set = done + more, status = name, force = force)
+    update <- function(more, force = FALSE) {
+      cli::cli_progress_update(id = id, set = done + more, status = name, force = force)
+    }
     update(0, force = TRUE)
     update
   }

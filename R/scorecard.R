@@ -2,9 +2,9 @@
 #'
 #' The effect as a sum of points, on the covariates' own scales. `print()` shows it as a scorecard.
 #'
-#' Names follow [stats::lm()]: each level of a factor is compared with the first, and dates and times count
-#' in days. A column that had missing values also gets `is.na(column)`: the points to use in its place when
-#' it is missing.
+#' Names follow [stats::lm()]: each level of a factor is compared with the first, and dates and
+#' times count in days. A column that had missing values also gets `is.na(column)`: the points to
+#' use in its place when it is missing.
 #'
 #' @param object A `ptcate` fit with a linear `effect_model`.
 #' @param gamma Number on the fit's path. `NULL` is the selected one.
@@ -32,7 +32,9 @@ coef.ptcate <- function(object, gamma = NULL, ...) {
   column <- design$order[model$terms$column]
   parts <- lapply(seq_along(design$name), function(j) {
     own <- column == j
-    column_points(design, j, points[!is_constant][own], model$terms$shape[own], model$terms$knot[own])
+    column_points(
+      design, j, points[!is_constant][own], model$terms$shape[own], model$terms$knot[own]
+    )
   })
   intercept <- model$intercept + sum(points[is_constant]) + sum(vapply(parts, `[[`, 0, "at_zero"))
   c("(Intercept)" = intercept, unlist(lapply(parts, `[[`, "points")))
@@ -44,7 +46,8 @@ is_linear <- function(fit) {
 
 shape_codes <- c(linear = 0, level = 6, missing = 7)
 
-# `at_zero` is the column's contribution at 0 or at its first level, and `points` are measured from there.
+# `at_zero` is the column's contribution at 0 or at its first level, and `points` are measured from
+# there.
 column_points <- function(design, j, points, shape, knot) {
   name <- design$name[j]
   levels <- design$levels[[j]]
@@ -57,10 +60,15 @@ column_points <- function(design, j, points, shape, knot) {
     has_rare <- by_code[length(by_code)] != 0
     shown <- c(match(design$usual[[j]], levels), if (has_rare) length(by_code))
     labels <- paste0(name, c(levels, "(other)")[shown])
-    part <- list(at_zero = by_code[shown[1]], points = rlang::set_names(by_code[shown] - by_code[shown[1]], labels)[-1])
+    part <- list(
+      at_zero = by_code[shown[1]],
+      points = rlang::set_names(by_code[shown] - by_code[shown[1]], labels)[-1]
+    )
   }
   if (any(shape == shape_codes["missing"])) {
-    part$points[paste0("is.na(", name, ")")] <- sum(points[shape == shape_codes["missing"]]) - part$at_zero
+    part$points[paste0("is.na(", name, ")")] <- sum(
+      points[shape == shape_codes["missing"]]
+    ) - part$at_zero
   }
   part
 }
@@ -69,17 +77,27 @@ scorecard_lines <- function(fit) {
   most_lines <- 40
   points <- coef(fit)
   labels <- scorecard_labels(fit$recipe)
-  label <- ifelse(names(points) %in% names(labels), labels[names(points)], sub("^is\\.na\\((.*)\\)$", "if \\1 is missing", names(points)))
+  label <- ifelse(
+    names(points) %in% names(labels), labels[names(points)],
+    sub("^is\\.na\\((.*)\\)$", "if \\1 is missing", names(points))
+  )
   label[1] <- "start with"
   shown <- utils::head(which(points != 0 | seq_along(points) == 1), most_lines)
   # A large intercept cancels against large covariates, such as dates, and then every digit counts.
   digits <- min(4 + max(0, floor(log10(abs(points[[1]]) / fit$path$scale))), 15)
-  threshold <- if (fit$cost$is_constant) significant(fit$settings$direction * fit$cost$mean, 6) else paste0(if (fit$settings$direction < 0) "minus ", "the row's cost")
+  threshold <- if (fit$cost$is_constant) {
+    significant(fit$settings$direction * fit$cost$mean, 6)
+  } else {
+    paste0(if (fit$settings$direction < 0) "minus ", "the row's cost")
+  }
   c(
     "Scorecard: add up the points to get the effect.",
     text_table(list(item = label[shown], points = significant(points[shown], digits))),
     if (sum(points[-1] != 0) >= most_lines) "  ... and more: see coef().",
-    paste0("Give ", quoted(fit$arms[2]), " if the total is ", if (fit$settings$direction > 0) "above " else "below ", threshold, ".")
+    paste0(
+      "Give ", quoted(fit$arms[2]), " if the total is ",
+      if (fit$settings$direction > 0) "above " else "below ", threshold, "."
+    )
   )
 }
 
@@ -88,8 +106,13 @@ scorecard_labels <- function(recipe) {
   labels <- rlang::set_names(paste("per unit of", recipe$design$name), recipe$design$name)
   for (i in seq_along(recipe$encodings)) {
     encoding <- recipe$encodings[[i]]
-    levels <- switch(encoding$kind, category = c(encoding$usual, "(other)"), logical = "TRUE")
-    labels[paste0(recipe$labels[i], levels)[seq_along(levels)]] <- paste("if", recipe$labels[i], "is", levels)
+    levels <- switch(encoding$kind,
+      category = c(encoding$usual, "(other)"),
+      logical = "TRUE"
+    )
+    labels[paste0(recipe$labels[i], levels)[seq_along(levels)]] <- paste(
+      "if", recipe$labels[i], "is", levels
+    )
   }
   labels
 }

@@ -42,9 +42,13 @@ new_roles <- function(fit, table, given) {
   # Predictions that the user supplied at fit are taken from columns of the same names.
   is_supplied <- fit$learners == "supplied"
   roles$propensity <- roles$propensity %||% fit$nuisances$known_propensity
-  if (is_supplied[["propensity"]] && "propensity" %in% table$names) roles$propensity <- roles$propensity %||% "propensity"
+  if (is_supplied[["propensity"]] && "propensity" %in% table$names) {
+    roles$propensity <- roles$propensity %||% "propensity"
+  }
   if (!is.null(given$nuisances[["propensity"]])) roles$propensity <- NULL
-  if (is_supplied[["outcome"]] && all(c("mu0", "mu1") %in% table$names) && !is.null(given$propensity %||% roles$propensity)) {
+  if (is_supplied[["outcome"]] && all(c("mu0", "mu1") %in% table$names) && !is.null(
+    given$propensity %||% roles$propensity
+  )) {
     roles$nuisances <- list(mu0 = "mu0", mu1 = "mu1")
   }
   roles[names(given)] <- given
@@ -55,7 +59,8 @@ new_roles <- function(fit, table, given) {
 vector_role <- function(table, name) {
   if (!name %in% table$names) {
     fail(
-      "argument", paste0("`newdata` has no column ", ticked(name), ", which the fit was given as a vector."),
+      "argument",
+      paste0("`newdata` has no column ", ticked(name), ", which the fit was given as a vector."),
       "Give `y` and `treatment` for the new rows."
     )
   }
@@ -79,8 +84,7 @@ with_nuisances <- function(rows, fit, table, design) {
   models <- fit$nuisances
   if (!is.null(models$recipe)) design <- apply_recipe(models$recipe, table)
   if (is.null(rows$mu0) && !is.null(models$outcome)) {
-    means <- run_ensemble(models$outcome, design)
-    rows[c("mu0", "mu1")] <- if (fit$outcome$is_binary) lapply(means, function(mean) pmin(pmax(mean, 0), 1)) else means
+    rows[c("mu0", "mu1")] <- arm_means(fit, design)
   }
   if (is.null(rows$propensity) && !is.null(models$propensity)) {
     rows$propensity <- run_ensemble(models$propensity, design)[[1]]
@@ -88,9 +92,15 @@ with_nuisances <- function(rows, fit, table, design) {
   if (is.null(rows$mu0) || is.null(rows$propensity)) cross_fit_missing(rows, fit, design) else rows
 }
 
+arm_means <- function(fit, design) {
+  means <- run_ensemble(fit$nuisances$outcome, design)
+  if (fit$outcome$is_binary) lapply(means, function(mean) pmin(pmax(mean, 0), 1)) else means
+}
+
 cross_fit_missing <- function(rows, fit, design) {
   note(
-    "nuisances", "The fit holds no model for some nuisances, so they are cross-fitted on `newdata`.",
+    "nuisances",
+    "The fit holds no model for some nuisances, so they are cross-fitted on `newdata`.",
     "Give `nuisances` or `propensity` to use your own."
   )
   settings <- fit$settings
@@ -106,4 +116,4 @@ is_in_sample <- function(fit, newdata = NULL) {
   is.null(newdata) && fit$settings$folds == 1
 }
 
-in_sample_notice <- "In-sample (folds = 1): the rows that trained the rule also score it, which flatters it."
+in_sample_notice <- "In-sample (folds = 1): scoring a rule on its training rows flatters it."

@@ -7,7 +7,9 @@ choose_learners <- function(effect_model, outcome_model, propensity, nuisances) 
   supplied <- network_learner("supplied")
   learners <- list(
     effect = as_learner(effect_model, "effect_model", c("mlp", "linear")),
-    outcome = as_learner(outcome_model, "outcome_model", c("auto", "mlp", "tarnet", "linear", external_kinds)),
+    outcome = as_learner(
+      outcome_model, "outcome_model", c("auto", "mlp", "tarnet", "linear", external_kinds)
+    ),
     propensity = if (is_known) supplied else as_learner(propensity, "propensity", propensity_kinds),
     known_propensity = if (is_known) propensity
   )
@@ -28,7 +30,9 @@ core_learner <- function(learner) {
 }
 
 fit_settings <- function(learners, gamma, pseudo_outcome, folds, maximize, seed, control) {
-  if (!inherits(control, "ptcate_control")) fail_argument("control", "a `ptcate_control()`", control)
+  if (!inherits(control, "ptcate_control")) {
+    fail_argument("control", "a `ptcate_control()`", control)
+  }
   control <- do.call(ptcate_control, unclass(control))
   if (!is_numbers(gamma) || !length(gamma) %in% 1:200 || any(gamma < 0 | gamma > 1)) {
     fail_argument("gamma", "1 to 200 numbers within [0, 1]", gamma)
@@ -40,11 +44,14 @@ fit_settings <- function(learners, gamma, pseudo_outcome, folds, maximize, seed,
   check_seed(seed)
   path <- sort(unique(c(0, gamma)))
   list(
-    outcome_model = core_learner(learners$outcome), propensity_model = core_learner(learners$propensity),
-    effect_model = learners$effect, alpha_model = control$alpha_model, pseudo_outcome = pseudo_outcome,
+    outcome_model = core_learner(learners$outcome),
+    propensity_model = core_learner(learners$propensity),
+    effect_model = learners$effect, alpha_model = control$alpha_model,
+    pseudo_outcome = pseudo_outcome,
     gamma = path, fixed_gamma = if (length(unique(gamma)) == 1) length(path) - 1L,
     alpha_floor = control$alpha_floor, scale = if (is.numeric(control$scale)) control$scale else 0,
-    iterations = control$iterations, squash = control$tanh_margin, reweight = control$inverse_alpha_weights,
+    iterations = control$iterations, squash = control$tanh_margin,
+    reweight = control$inverse_alpha_weights,
     clip = control$propensity_clip, max_rows = control$max_rows, folds = as.integer(folds),
     direction = if (maximize) 1 else -1, seed = as.integer(seed)
   )

@@ -2,8 +2,8 @@
 #'
 #' One covariate `x`, uniform on \[-1, 1\], a control mean of 0, and a known effect:
 #' * `"sigmoid"`: `2 plogis(10 x) - 0.5`, negative below about -0.11;
-#' * `"piecewise"`: `0.6 sin(8 (x + 0.25)) + 0.3` below -0.25, `2 plogis(10 (x + 0.2)) - 0.5` up to 0.25,
-#'   and `0.5 sin(10 (x - 0.25)) + 1.5` above; negative in one small region.
+#' * `"piecewise"`: `0.6 sin(8 (x + 0.25)) + 0.3` below -0.25, `2 plogis(10 (x + 0.2)) - 0.5` up to
+#'   0.25, and `0.5 sin(10 (x - 0.25)) + 1.5` above; negative in one small region.
 #'
 #' `vignette("why-retarget")` says where these differ from the printed formulas.
 #'
@@ -11,9 +11,11 @@
 #' @param design String: `"sigmoid"` or `"piecewise"`.
 #' @param ... Must be empty.
 #' @param noise Number: the standard deviation of the outcome around its mean.
-#' @param confounding Number: the propensity is `plogis(confounding * x)`. The paper's setting B has 0.1.
+#' @param confounding Number: the propensity is `plogis(confounding * x)`. The paper's setting B has
+#'   0.1.
 #' @param seed Integer. `NULL` uses R's generator; a given seed leaves it untouched.
-#' @return A data frame with `x`, `treatment` (0 or 1), `y`, and the truth: `tau`, `mu0`, `mu1`, `propensity`.
+#' @return A data frame with `x`, `treatment` (0 or 1), `y`, and the truth: `tau`, `mu0`, `mu1`,
+#'   `propensity`.
 #' @examples
 #' head(simulate_cate(100, "piecewise", confounding = 0.1, seed = 1))
 #' @export

@@ -4,7 +4,9 @@
 read_study <- function(model, data, roles, modifiers, folds) {
   is_formula <- inherits(model, "formula")
   table <- as_table(data, if (is_formula) "data" else "x")
-  if (table$rows == 0) fail("data", paste0(ticked(table$arg), " has no rows."), "Check how it was read or filtered.")
+  if (table$rows == 0) {
+    fail("data", paste0(ticked(table$arg), " has no rows."), "Check how it was read or filtered.")
+  }
   check_arms(roles$arms)
   source <- outcome_source(model, table)
   columns <- lapply(roles[c("treatment", "cost", "weights", "clusters", "propensity")], role_name)
@@ -52,8 +54,14 @@ outcome_source <- function(model, table) {
 
 read_blueprints <- function(model, modifiers, table, outcome, columns) {
   dot <- setdiff(table$names, c(outcome, unlist(columns)))
-  check_design_size(table$rows, if (!inherits(model, "formula") || "." %in% all.vars(model)) length(dot) else 1)
-  covariates <- if (inherits(model, "formula")) blueprint_of_formula(model, table, dot, "formula") else blueprint_of_columns(dot)
+  check_design_size(
+    table$rows, if (!inherits(model, "formula") || "." %in% all.vars(model)) length(dot) else 1
+  )
+  covariates <- if (inherits(model, "formula")) {
+    blueprint_of_formula(model, table, dot, "formula")
+  } else {
+    blueprint_of_columns(dot)
+  }
   if (!is.null(modifiers)) {
     modifiers <- modifier_blueprint(modifiers, table, covariates$needs)
     covariates <- merge_blueprints(covariates, modifiers)
@@ -64,7 +72,9 @@ read_blueprints <- function(model, modifiers, table, outcome, columns) {
   # An outcome such as `after - before` may be adjusted for one of its parts.
   is_reused <- all(outcome %in% covariates$needs)
   reused <- intersect(c(if (is_reused) outcome, columns$treatment), covariates$needs)
-  if (length(reused) > 0) fail_reused(reused[1], if (reused[1] %in% outcome) "outcome" else "treatment")
+  if (length(reused) > 0) {
+    fail_reused(reused[1], if (reused[1] %in% outcome) "outcome" else "treatment")
+  }
   list(covariates = covariates, modifiers = modifiers)
 }
 
@@ -79,13 +89,18 @@ modifier_blueprint <- function(modifiers, table, covariates) {
     fail_argument("modifiers", "a one-sided formula or column names", modifiers)
   }
   if (length(blueprint$terms) == 0) {
-    fail("argument", "`modifiers` names no covariate.", "Give at least one, or use `average_effect()`.")
+    fail(
+      "argument", "`modifiers` names no covariate.", "Give at least one, or use `average_effect()`."
+    )
   }
   blueprint
 }
 
 fail_reused <- function(name, role) {
-  fail("data", paste0("The covariate ", ticked(name), " is the ", role, "."), "Leave it out of the covariates.")
+  fail(
+    "data", paste0("The covariate ", ticked(name), " is the ", role, "."),
+    "Leave it out of the covariates."
+  )
 }
 
 # Roles given as vectors have no name to compare, so compare their values.
@@ -96,7 +111,9 @@ check_no_copies <- function(covariates, rows) {
   for (j in seq_along(names)) {
     column <- design$columns[[j]]
     start <- if (is.list(column)) column[[1]][head, column[[2]]] else column[head]
-    if (isTRUE(all(start == rows$y[head]) && all(piece_values(column) == rows$y))) fail_reused(names[j], "outcome")
+    if (isTRUE(all(start == rows$y[head]) && all(piece_values(column) == rows$y))) {
+      fail_reused(names[j], "outcome")
+    }
     if (is_relabelling(start, rows$arm[head]) && is_relabelling(piece_values(column), rows$arm)) {
       fail_reused(names[j], "treatment")
     }
@@ -111,7 +128,8 @@ check_arms_occur <- function(treatment, name) {
   absent <- setdiff(treatment$arms, treatment$levels)
   if (length(absent) > 0) {
     fail(
-      "data", paste0("`arms` names ", listed(quoted(absent)), ", which ", ticked(name), " does not hold."),
+      "data",
+      paste0("`arms` names ", listed(quoted(absent)), ", which ", ticked(name), " does not hold."),
       paste0("Choose two of ", listed(quoted(treatment$levels)), ".")
     )
   }
@@ -126,13 +144,17 @@ check_outcome_varies <- function(y, name) {
     )
   }
   if (spread > 1e100 || spread < 1e-100) {
-    fail("data", paste0("The outcome ", ticked(name), " has a range of ", quoted(spread), "."), "Rescale it.")
+    fail(
+      "data", paste0("The outcome ", ticked(name), " has a range of ", quoted(spread), "."),
+      "Rescale it."
+    )
   }
 }
 
 fail_guessed_arms <- function(arms, what) {
   fail(
-    "argument", paste0("With ", what, " it matters which arm is the treatment, and text does not say."),
+    "argument",
+    paste0("With ", what, " it matters which arm is the treatment, and text does not say."),
     paste0("Fit with `arms = c(control, treated)`, from ", listed(quoted(arms)), ".")
   )
 }

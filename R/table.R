@@ -26,7 +26,8 @@ column_index <- function(table, name) {
   if (length(index) == 0) fail_missing_columns(table, name)
   if (length(index) > 1) {
     fail(
-      "data", paste0(ticked(table$arg), " has ", length(index), " columns named ", ticked(name), "."),
+      "data",
+      paste0(ticked(table$arg), " has ", length(index), " columns named ", ticked(name), "."),
       "Give each column its own name."
     )
   }
@@ -102,8 +103,7 @@ are_empty_rows <- function(table, rows) {
   empty <- rep(TRUE, length(rows))
   for (column in table_frame(table_rows(table, rows))) {
     if (!is.atomic(column) || !is.null(dim(column))) next
-    is_text <- is.character(column) || is.factor(column)
-    empty <- empty & is.na(if (is_text) clean_text(as.character(column)) else column)
+    empty <- empty & are_blank(column)
   }
   empty
 }

@@ -15,6 +15,14 @@ clean_text <- function(text) {
   replace(text, !grepl("[^[:space:]\u00a0]", text), NA)
 }
 
+are_blank <- function(values) {
+  if (!is_text(values)) {
+    return(is.na(values))
+  }
+  seen <- unique(values)
+  is.na(clean_text(as.character(seen)))[match(values, seen)]
+}
+
 fold_text <- function(text) {
   tolower(trimws(text, whitespace = "[\\h\\v]"))
 }
@@ -27,7 +35,8 @@ looks_numeric <- function(text) {
   grepl(paste0("^", signs, digits, " ?[%$\u00a3\u20ac)]?$"), fold_text(text))
 }
 
-# A factor was made on purpose, so plain digits and a few mixed labels such as "3+" may be its levels.
+# A factor was made on purpose, so plain digits and a few mixed labels such as "3+" may be its
+# levels.
 check_not_numbers <- function(levels, counts, name, is_factor) {
   numeric <- looks_numeric(levels)
   marker <- fold_text(levels) %in% missing_markers
@@ -46,8 +55,8 @@ check_not_numbers <- function(levels, counts, name, is_factor) {
       listed(quoted(utils::head(levels[order(numeric, is_plain)], 3))), "."
     ),
     paste(
-      "Convert it to numbers: set `dec` for decimal commas and `na.strings` for missing values when",
-      "reading, and strip currency signs and spaces. If the values are codes, use `factor()`."
+      "Convert it to numbers: set `dec` for decimal commas and `na.strings` for missing values",
+      "when reading, and strip currency signs and spaces. If the values are codes, use `factor()`."
     )
   )
 }

@@ -1,27 +1,17 @@
-#' @importFrom generics tidy
-#' @export
-generics::tidy
-
-#' @importFrom generics glance
-#' @export
-generics::glance
-
-#' @importFrom generics augment
-#' @export
-generics::augment
-
 #' A fit as tidy data frames
 #'
 #' @param x A `ptcate` fit.
 #' @param type String: `"coefficients"`, the default for a linear effect model, or `"path"`.
 #' @param gamma Number on the fit's path. `NULL` is the selected one.
-#' @param data Data frame: the training data, to keep its other columns beside the out-of-fold values.
+#' @param data Data frame: the training data, to keep its other columns beside the out-of-fold
+#'   values.
 #' @param newdata Data frame of new rows.
 #' @param ... For `augment()`, `cost` and `budget` as in [predict.ptcate()]. Otherwise unused.
 #' @return
 #' * `tidy()`: `term` and `estimate` from [coef.ptcate()], or the table of [policy_value()].
-#' * `glance()`: one row with `nobs`, `gamma`, `average_effect` and its standard error, and the selected
-#'   rule's `share_treated`, `value`, `gain` over `baseline` (the best blanket rule) and `verdict`.
+#' * `glance()`: one row with `nobs`, `gamma`, `average_effect` and its standard error, and the
+#'   selected rule's `share_treated`, `value`, `gain` over `baseline` (the best blanket rule) and
+#'   `verdict`.
 #' * `augment()`: the rows with `.effect` and `.decision` added.
 #' @examples
 #' trial <- simulate_cate(500, seed = 1)
@@ -29,6 +19,9 @@ generics::augment
 #' tidy(fit)
 #' glance(fit)
 #' head(augment(fit))
+#' @importFrom generics tidy glance augment
+#' @rawNamespace export(tidy, glance, augment)
+#' @aliases tidy glance augment
 #' @export
 tidy.ptcate <- function(x, type = NULL, gamma = NULL, ...) {
   check_fit(x)
@@ -50,7 +43,8 @@ glance.ptcate <- function(x, ...) {
     nobs = nobs(x), gamma = x$gamma, average_effect = summary$average_effect$estimate,
     average_effect_std_error = summary$average_effect$std_error,
     rule[c("share_treated", "value", "std_error", "gain", "gain_std_error")],
-    baseline = summary$baseline, verdict = summary$verdict, in_sample = summary$in_sample, row.names = NULL
+    baseline = summary$baseline, verdict = summary$verdict, in_sample = summary$in_sample,
+    row.names = NULL
   )
 }
 
@@ -63,11 +57,18 @@ augment.ptcate <- function(x, newdata = NULL, data = NULL, gamma = NULL, ...) {
   if (!is.data.frame(rows)) rows <- table_frame(as_table(rows, "data"))
   if (nrow(rows) != length(effect)) {
     fail(
-      "argument", paste0("`data` has ", counted(nrow(rows), "row"), " but the fit was given ", big(length(effect)), "."),
+      "argument",
+      paste0(
+        "`data` has ", counted(nrow(rows), "row"), " but the fit was given ", big(length(effect)),
+        "."
+      ),
       "Pass new rows as `newdata`."
     )
   }
   rows$.effect <- effect
-  rows$.decision <- suppressWarnings(predict(x, newdata, "decision", gamma, ...), classes = "ptcate_warning_unseen_level")
+  rows$.decision <- suppressWarnings(
+    predict(x, newdata, "decision", gamma, ...),
+    classes = "ptcate_warning_unseen_level"
+  )
   rows
 }

@@ -1,110 +1,122 @@
 #' Data that ptcate accepts
 #'
-#' Covariates are encoded once, and the same encoding is replayed on new data. Columns are matched by
-#' name; their order, units and level order do not change a fit. Your data are never modified.
+#' Covariates are encoded once, and the same encoding is replayed on new data. Columns are matched
+#' by name; their order, units and level order do not change a fit. Your data are never modified.
 #'
 #' @section Covariates:
-#' | Input | Result |
-#' |---|---|
-#' | Data frame, tibble, data.table, matrix, sparse matrix | Used alike. A matrix without names is matched by position |
-#' | Number, logical, `integer64` | A number |
-#' | `Date`, `POSIXct`, `difftime` | A number of days |
-#' | Factor, ordered factor, text | Categories. Blank text is missing |
-#' | `haven_labelled` | Categories if it has three or more values and all have labels, else a number |
-#' | `NA` | The row is kept, and being missing can predict. In a column that was complete in training, it counts as a typical value |
-#' | A level not seen in training | A neutral value, and a warning |
-#' | Hundreds of levels | Each is shrunk towards the rest. Levels beyond the 1,000 most frequent are pooled, and linear terms and networks use the 500 most frequent |
-#' | Levels that differ only in case or space | Kept apart, with a warning |
-#' | `Inf`; numbers or dates stored as text; an id | An error |
+#' * Data frame, tibble, data.table, matrix, sparse matrix: used alike. A matrix without names is
+#'   matched by position.
+#' * Number, logical, `integer64`: a number.
+#' * `Date`, `POSIXct`, `difftime`: a number of days.
+#' * Factor, ordered factor, text: categories. Blank text is missing.
+#' * `haven_labelled`: categories if it has three or more values and all have labels, else a number.
+#' * `NA`: the row is kept, and being missing can predict. In a column that was complete in
+#'   training, it counts as a typical value.
+#' * A level not seen in training: a neutral value, and a warning.
+#' * Hundreds of levels: each is shrunk towards the rest. Levels beyond the 1,000 most frequent are
+#'   pooled, and linear terms and networks use the 500 most frequent.
+#' * Levels that differ only in case or space: kept apart, with a warning.
+#' * `Inf`; numbers or dates stored as text; an id: an error.
 #'
-#' Levels, bins and missingness are related to the outcome inside each training split only. The one thing
-#' taken from all rows is the encoding: each column's centre, scale and list of levels.
+#' Levels, bins and missingness are related to the outcome inside each training split only. The one
+#' thing taken from all rows is the encoding: each column's centre, scale and list of levels.
 #'
-#' A formula may transform columns with functions such as `log()`, `poly()` and your own. A transformation
-#' that depends on other rows in a way that cannot be replayed, such as `x - mean(x)`, is an error.
+#' A formula may transform columns with functions such as `log()`, `poly()` and your own. A
+#' transformation that depends on other rows in a way that cannot be replayed, such as `x -
+#' mean(x)`, is an error.
 #'
 #' @section Rows:
-#' Rows that are wholly empty, in another arm or of zero weight are left out with a message, and rows with
-#' a missing outcome or treatment with a warning. Results for the training rows stay aligned with the
-#' input, with `NA` in their places. `predict()` gives a value for every row of `newdata`.
+#' Rows that are wholly empty, in another arm or of zero weight are left out with a message, and
+#' rows with a missing outcome or treatment with a warning. Results for the training rows stay
+#' aligned with the input, with `NA` in their places. `predict()` gives a value for every row of
+#' `newdata`,
+#' and says if some are empty.
 #'
-#' Each arm needs at least two rows and, with clusters, one cluster per fold, and six of each in all.
+#' Each arm needs at least two rows and, with clusters, one cluster per fold, and six of each in
+#' all.
 #'
 #' @section Limits:
 #' Past these, a call is refused before anything large is allocated.
 #'
-#' | What | Limit |
-#' |---|---|
-#' | Design matrix | 20,000 columns, 2 billion rows and 4 billion cells. A factor is one column, and a sparse matrix counts as dense |
-#' | Network | 32 layers, 4,096 units per layer and 10 million weights |
-#' | Path and folds | 200 gammas and 100 folds |
+#' * Design matrix: 20,000 columns, 2 billion rows and 4 billion cells. A factor is one column, and
+#'   a sparse matrix counts as dense.
+#' * Network: 32 layers, 4,096 units per layer and 10 million weights.
+#' * Path and folds: 200 gammas and 100 folds.
 #'
 #' @name ptcate_data
 NULL
 
 #' The format of a saved fit
 #'
-#' A fit is a list of plain R data, without environments or pointers. Store it with [saveRDS()], after
-#' [slim()] if you need only predictions. Every later version of ptcate opens it; an earlier one asks you
-#' to update. A fit is validated before use, so that damage gives an error. As with any R model, its
-#' formula's expressions run at prediction: open only fits that you trust.
+#' A fit is a list of plain R data, without environments or pointers. Store it with [saveRDS()],
+#' after [slim()] if you need only predictions. Every later version of ptcate opens it; an earlier
+#' one asks you to update. A fit is validated before use, so that damage gives an error. As with any
+#' R model, its formula's expressions run at prediction: open only fits that you trust.
 #'
 #' @section Format 1:
 #' Scripts should read only `gamma` and `arms`, and use the accessors for the rest.
 #'
-#' | Element | Content |
-#' |---|---|
-#' | `format` | `1L` |
-#' | `gamma`, `arms`, `arms_guessed` | The selected gamma; the control and treated labels; whether sorting text decided them |
-#' | `outcome`, `roles`, `columns`, `cost`, `counts` | How to find the outcome, the other roles and unnamed columns in new data; the mean cost; row counts |
-#' | `settings`, `learners` | The resolved arguments, with the path in `settings$gamma`; the learners in words |
-#' | `recipe` | The modifiers' `variables` (expressions), `terms`, `helpers`, `encodings` and `design`: each column's `centre`, `scale` and `levels`, and the `order` in which models number the columns |
-#' | `path` | The `scale`, the `penalty`, and `points`: per gamma, the models `effect` and `alpha`, the `floor` and the loss `history` |
-#' | `nuisances` | The `outcome` and `propensity` models as weighted `members`, and their `recipe` if it differs |
-#' | `results` | The matrix behind [policy_value()], and the average effect with its standard error |
-#' | `rows`, `training` | Per-row estimates; the input columns and each fold's alpha. [slim()] removes both |
+#' * `format`: `1L`.
+#' * `gamma`, `arms`, `arms_guessed`: the selected gamma; the control and treated labels; whether
+#'   sorting text decided them.
+#' * `outcome`, `roles`, `columns`, `cost`, `counts`: how to find the outcome, the other roles and
+#'   unnamed columns in new data; the mean cost; row counts.
+#' * `settings`, `learners`: the resolved arguments, with the path in `settings$gamma`; the learners
+#'   in words.
+#' * `recipe`: the modifiers' `variables` (expressions), `terms`, `helpers`, `encodings` and
+#'   `design`: each column's `centre`, `scale` and `levels`, and the `order` in which models number
+#'   the columns.
+#' * `path`: the `scale`, the `penalty`, and `points`: per gamma, the models `effect` and `alpha`,
+#'   the `floor` and the loss `history`.
+#' * `nuisances`: the `outcome` and `propensity` models as weighted `members`, and their `recipe` if
+#'   it differs.
+#' * `results`: the matrix behind [policy_value()], and the average effect with its standard error.
+#' * `rows`, `training`: per-row estimates; the input columns and each fold's alpha. [slim()]
+#'   removes both.
 #'
-#' Output `k` of a model is `link(intercept[k] + scale * (sum(coefficients[, k] * terms) + network(inputs)[k]))`,
-#' where `link` 0, 1 and 2 are the identity, the logistic function and softplus. `first_output` is 1 for a
-#' model of the treated arm alone.
+#' Output `k` of a model is `link(intercept[k] + scale * (sum(coefficients[, k] * terms) +
+#' network(inputs)[k]))`, where `link` 0, 1 and 2 are the identity, the logistic function and
+#' softplus. `first_output` is 1 for a model of the treated arm alone.
 #'
-#' `terms` and `inputs` are products. `size` gives each product's number of factors, and `column`, `shape` and
-#' `knot` describe the factors in turn. With `z` the standardised column or the level's code, 0 if missing,
-#' and `b` equal to `z` up to 3 in size and bent towards 5 beyond, shapes 0 to 7 are `z`, `b`, `b > knot`,
-#' `b <= knot`, `max(b - knot, 0)`, `max(knot - b, 0)`, `z == knot` and "is missing".
+#' `terms` and `inputs` are products. `size` gives each product's number of factors, and `column`,
+#' `shape` and `knot` describe the factors in turn. With `z` the standardised column or the level's
+#' code, 0 if missing, and `b` equal to `z` up to 3 in size and bent towards 5 beyond, shapes 0 to 7
+#' are `z`, `b`, `b > knot`, `b <= knot`, `max(b - knot, 0)`, `max(knot - b, 0)`, `z == knot` and
+#' "is missing".
 #'
-#' The network has the layers `hidden` and the given `activation`. Its `weights` run layer by layer: each
-#' unit's incoming weights in turn, then the biases.
+#' The network has the layers `hidden` and the given `activation`. Its `weights` run layer by layer:
+#' each unit's incoming weights in turn, then the biases.
 #'
 #' @name ptcate_format
 NULL
 
 #' Large data and several machines
 #'
-#' A fit reads your numeric columns in place and keeps about 110 bytes of results per row. Models are tuned
-#' on at most `max_rows` rows (see [ptcate_control()]), networks stop when validation no longer gains, and
-#' every row is scored. Rows that are left out force a copy of the rest, so filter very large data first.
+#' A fit reads your numeric columns in place and keeps about 110 bytes of results per row. Models
+#' are tuned on at most `max_rows` rows (see [ptcate_control()]), networks stop when validation no
+#' longer gains, and every row is scored. Rows that are left out force a copy of the rest, so filter
+#' very large data first.
 #'
 #' @section Several processes or machines:
-#' With `ptcate_control(distributed = TRUE)`, the folds run on your [future::plan()]: local processes, a
-#' cluster or a scheduler. Each worker receives the data once, and uses the cores that it has been given.
-#' The result is that of a local fit, bit for bit, if the workers have the same build of ptcate and your
-#' machine's instruction set; otherwise it differs by rounding.
+#' With `ptcate_control(distributed = TRUE)`, the folds run on your [future::plan()]: local
+#' processes, a cluster or a scheduler. Each worker receives the data once, and uses the cores that
+#' it has been given. The result is that of a local fit, bit for bit, if the workers have the same
+#' build of ptcate and your machine's instruction set; otherwise it differs by rounding.
 #'
 #' ```r
 #' future::plan(future::multisession, workers = 5)
 #' fit <- ptcate(y ~ ., data, "w", control = ptcate_control(distributed = TRUE))
 #' ```
 #'
-#' At most `folds` workers are used. Learners written in R, the final model and the scoring run locally,
-#' which is about a quarter of a default fit's work.
+#' At most `folds` workers are used. Learners written in R, the final model and the scoring run
+#' locally, which is about a quarter of a default fit's work.
 #'
 #' @section Beyond one machine's memory:
-#' The calling process and every worker hold all rows, so workers add speed but not room. Splitting the rows
-#' would take a sum of cross-products, histograms or gradients over machines at every step, which ptcate does
-#' not do. Fit on a random sample that fits in memory, and score the whole table in chunks: a row's effect
-#' and decision do not depend on the other rows. Only a `budget` does. To apply one, keep the effects of all
-#' chunks, and use their quantile as the `cost`.
+#' The calling process and every worker hold all rows, so workers add speed but not room. Splitting
+#' the rows would take a sum of cross-products, histograms or gradients over machines at every step,
+#' which ptcate does not do. Fit on a random sample that fits in memory, and score the whole table
+#' in chunks: a row's effect and decision do not depend on the other rows. Only a `budget` does. To
+#' apply one, keep the effects of all chunks, and use their quantile as the `cost`.
 #'
 #' @examples
 #' fit <- slim(ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2))

@@ -2,22 +2,34 @@
 # The core checks again whatever decides where it reads memory.
 
 check_fit <- function(fit) {
-  if (!inherits(fit, "ptcate") || !is.list(fit)) fail_argument("fit", "the result of `ptcate()`", fit)
+  if (!inherits(fit, "ptcate") || !is.list(fit)) {
+    fail_argument("fit", "the result of `ptcate()`", fit)
+  }
   version <- fit[["format"]]
   if (is_number(version) && version > format_version) {
     fail(
-      "fit", paste0("This fit has format ", version, ", but this version of ptcate reads up to ", format_version, "."),
+      "fit",
+      paste0(
+        "This fit has format ", version, ", but this version of ptcate reads up to ",
+        format_version, "."
+      ),
       "Update ptcate."
     )
   }
   for (part in names(fit_checks)) {
-    is_sound <- tryCatch(fit_checks[[part]](fit), error = function(error) FALSE, warning = function(warning) FALSE)
+    is_sound <- tryCatch(
+      fit_checks[[part]](fit),
+      error = function(error) FALSE, warning = function(warning) FALSE
+    )
     if (!isTRUE(is_sound)) fail_damaged(paste0("its ", part, " is missing or malformed"))
   }
 }
 
 fail_damaged <- function(reason) {
-  fail("fit", paste0("This fit is damaged: ", reason, "."), "Restore it from a good copy, or fit again.")
+  fail(
+    "fit", paste0("This fit is damaged: ", reason, "."),
+    "Restore it from a good copy, or fit again."
+  )
 }
 
 is_labels <- function(values, count = length(values)) {
@@ -35,8 +47,10 @@ is_index <- function(values, count) {
 is_sound_terms <- function(terms, columns) {
   count <- sum(terms[["size"]])
   all(
-    is_index(terms[["size"]] + 1, 4), has_numbers(terms[["column"]], count), is_index(terms[["column"]], columns),
-    has_numbers(terms[["shape"]], count), is_index(terms[["shape"]] + 1, 8), has_numbers(terms[["knot"]], count)
+    is_index(terms[["size"]] + 1, 4), has_numbers(terms[["column"]], count),
+    is_index(terms[["column"]], columns),
+    has_numbers(terms[["shape"]], count), is_index(terms[["shape"]] + 1, 8),
+    has_numbers(terms[["knot"]], count)
   )
 }
 
@@ -46,9 +60,12 @@ is_sound_model <- function(model, columns, outputs = 1) {
   layers <- c(inputs, as.double(model[["hidden"]]), width)
   weights <- if (inputs > 0) sum((layers[-length(layers)] + 1) * layers[-1]) else 0
   all(
-    is_numbers(model[["intercept"]]), width >= 1, is_number(model[["scale"]]), is_number(model[["link"]]),
-    model[["link"]] %in% 0:2, is_number(model[["first_output"]]), model[["first_output"]] %in% 0:(outputs - width),
-    width <= outputs, is_sound_terms(model[["terms"]], columns), is_sound_terms(model[["inputs"]], columns),
+    is_numbers(model[["intercept"]]), width >= 1, is_number(model[["scale"]]),
+    is_number(model[["link"]]),
+    model[["link"]] %in% 0:2, is_number(model[["first_output"]]),
+    model[["first_output"]] %in% 0:(outputs - width),
+    width <= outputs, is_sound_terms(model[["terms"]], columns),
+    is_sound_terms(model[["inputs"]], columns),
     has_numbers(model[["coefficients"]], width * length(model$terms$size)),
     is_index(model[["hidden"]], 2 * limits$units), has_numbers(model[["weights"]], weights),
     is_string(model[["activation"]]), model[["activation"]] %in% c("tanh", "relu", "silu")
@@ -57,7 +74,8 @@ is_sound_model <- function(model, columns, outputs = 1) {
 
 is_sound_ensemble <- function(ensemble, columns, outputs) {
   is.null(ensemble) || all(
-    length(ensemble[["members"]]) > 0, has_numbers(ensemble[["weights"]], length(ensemble[["members"]])),
+    length(ensemble[["members"]]) > 0,
+    has_numbers(ensemble[["weights"]], length(ensemble[["members"]])),
     vapply(ensemble[["members"]], is_sound_model, TRUE, columns, outputs)
   )
 }
@@ -67,7 +85,8 @@ is_sound_encoding <- function(encoding) {
     number = ,
     logical = TRUE,
     matrix = is_labels(encoding[["suffixes"]]),
-    category = is_labels(encoding[["levels"]]) && is_labels(encoding[["usual"]]) && setequal(encoding[["usual"]], encoding[["levels"]])
+    category = is_labels(encoding[["levels"]]) && is_labels(encoding[["usual"]]) &&
+      setequal(encoding[["usual"]], encoding[["levels"]])
   )
 }
 
@@ -76,11 +95,16 @@ is_sound_recipe <- function(recipe) {
   design <- recipe[["design"]]
   columns <- length(design[["name"]])
   all(
-    variables > 0, vapply(recipe[["variables"]], is.language, TRUE), is_labels(recipe[["labels"]], variables),
-    is_labels(recipe[["needs"]]), is.list(recipe[["helpers"]]), length(recipe[["encodings"]]) == variables,
-    vapply(recipe[["encodings"]], is_sound_encoding, TRUE), setequal(unlist(recipe[["terms"]]), seq_len(variables)),
-    is_labels(design[["name"]]), has_numbers(design[["centre"]], columns), has_numbers(design[["scale"]], columns),
-    design[["scale"]] != 0, length(design[["levels"]]) == columns, length(design[["usual"]]) == columns,
+    variables > 0, vapply(recipe[["variables"]], is.language, TRUE),
+    is_labels(recipe[["labels"]], variables),
+    is_labels(recipe[["needs"]]), is.list(recipe[["helpers"]]),
+    length(recipe[["encodings"]]) == variables,
+    vapply(recipe[["encodings"]], is_sound_encoding, TRUE),
+    setequal(unlist(recipe[["terms"]]), seq_len(variables)),
+    is_labels(design[["name"]]), has_numbers(design[["centre"]], columns),
+    has_numbers(design[["scale"]], columns),
+    design[["scale"]] != 0, length(design[["levels"]]) == columns,
+    length(design[["usual"]]) == columns,
     is_index(design[["order"]], columns), !anyDuplicated(design[["order"]])
   )
 }
@@ -94,7 +118,9 @@ is_sound_point <- function(point, columns) {
 
 is_sound_rows <- function(rows, fit) {
   count <- fit$counts$used
-  is_complete <- function(values, lengths = count) is.numeric(values) && length(values) %in% lengths && !anyNA(values)
+  is_complete <- function(values, lengths = count) {
+    is.numeric(values) && length(values) %in% lengths && !anyNA(values)
+  }
   per_row <- c(rows[c("y", "arm", "mu0", "mu1", "propensity", "fold")], rows[["effects"]])
   all(
     identical(as.double(rows[["count"]]), as.double(count)), vapply(per_row, is_complete, TRUE),
@@ -110,29 +136,36 @@ fit_checks <- list(
   settings = function(fit) {
     settings <- fit[["settings"]]
     all(
-      is_numbers(settings[["gamma"]]), vapply(settings[c("direction", "clip", "folds", "seed")], is_number, TRUE),
-      abs(settings$direction) == 1, is_number(fit[["gamma"]]), fit[["gamma"]] %in% settings[["gamma"]]
+      is_numbers(settings[["gamma"]]),
+      vapply(settings[c("direction", "clip", "folds", "seed")], is_number, TRUE),
+      abs(settings$direction) == 1, is_number(fit[["gamma"]]),
+      fit[["gamma"]] %in% settings[["gamma"]]
     )
   },
   description = function(fit) {
     all(
-      is_labels(fit[["arms"]], 2), fit$arms[1] != fit$arms[2], rlang::is_bool(fit[["arms_guessed"]]),
+      is_labels(fit[["arms"]], 2), fit$arms[1] != fit$arms[2],
+      rlang::is_bool(fit[["arms_guessed"]]),
       is_string(fit$outcome$name), rlang::is_bool(fit$outcome$is_binary), is.list(fit[["roles"]]),
-      rlang::is_bool(fit$columns$is_named), is_number(fit$cost$mean), rlang::is_bool(fit$cost$is_constant),
-      vapply(fit$counts[c("input", "used", "treated")], is_number, TRUE), is_labels(fit[["learners"]], 3)
+      rlang::is_bool(fit$columns$is_named), is_number(fit$cost$mean),
+      rlang::is_bool(fit$cost$is_constant),
+      vapply(fit$counts[c("input", "used", "treated")], is_number, TRUE),
+      is_labels(fit[["learners"]], 3)
     )
   },
   recipe = function(fit) is_sound_recipe(fit[["recipe"]]),
   "effect model" = function(fit) {
     path <- fit[["path"]]
     all(
-      length(path[["points"]]) == length(fit$settings$gamma), is_number(path[["scale"]]), path[["scale"]] > 0,
+      length(path[["points"]]) == length(fit$settings$gamma), is_number(path[["scale"]]),
+      path[["scale"]] > 0,
       vapply(path[["points"]], is_sound_point, TRUE, length(fit$recipe$design$order))
     )
   },
   evaluation = function(fit) {
     values <- fit$results$values
-    identical(dim(values), c(length(fit$settings$gamma) + 3L, 10L)) && is_numbers(values[, -2]) && has_numbers(fit$results$average, 2)
+    identical(dim(values), c(length(fit$settings$gamma) + 3L, 10L)) && is_numbers(values[, -2]) &&
+      has_numbers(fit$results$average, 2)
   },
   "per-row data" = function(fit) is.null(fit[["rows"]]) || is_sound_rows(fit[["rows"]], fit)
 )

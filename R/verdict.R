@@ -3,12 +3,18 @@
 # A gain is negligible below this share of the gap between the two blanket rules.
 negligible_share <- 0.1
 
-# Targeting must beat both blanket rules, so that picking the better one from the data cannot bias it.
+# Targeting must beat both blanket rules, so that picking the better one from the data cannot bias
+# it.
 judge_targeting <- function(fit) {
   critical <- critical_value(fit$counts$clusters)
-  tables <- lapply(c(all = "all", none = "none"), value_table, fit = fit, values = fit$results$values)
+  tables <- lapply(
+    c(all = "all", none = "none"), value_table,
+    fit = fit, values = fit$results$values
+  )
   gains <- lapply(tables, function(table) {
-    with_interval(table$gain[table$selected], table$gain_std_error[table$selected], critical, "gain")
+    with_interval(
+      table$gain[table$selected], table$gain_std_error[table$selected], critical, "gain"
+    )
   })
   gap <- tables$none$gain[tables$none$rule == "all"]
   baseline <- if (gap > 0) "all" else "none"

@@ -10,8 +10,8 @@ average_effect(fit)
 \item{fit}{A \code{ptcate} fit.}
 }
 \value{
-A one-row data frame: \code{estimate} (treated minus control, before any cost), \code{std_error}, and the
-95\% interval \code{conf_low} to \code{conf_high}.
+A one-row data frame: \code{estimate} (treated minus control, before any cost), \code{std_error},
+and the 95\% interval \code{conf_low} to \code{conf_high}.
 }
 \description{
 The mean of the cross-fitted doubly robust pseudo-outcome, whichever pseudo-outcome the fit used.

@@ -20,9 +20,9 @@ A named numeric vector that starts with \code{(Intercept)} and reproduces \code{
 The effect as a sum of points, on the covariates' own scales. \code{print()} shows it as a scorecard.
 }
 \details{
-Names follow \code{\link[stats:lm]{stats::lm()}}: each level of a factor is compared with the first, and dates and times count
-in days. A column that had missing values also gets \code{is.na(column)}: the points to use in its place when
-it is missing.
+Names follow \code{\link[stats:lm]{stats::lm()}}: each level of a factor is compared with the first, and dates and
+times count in days. A column that had missing values also gets \code{is.na(column)}: the points to
+use in its place when it is missing.
 }
 \examples{
 trial <- simulate_cate(500, seed = 1)

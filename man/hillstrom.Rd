@@ -10,20 +10,19 @@ hillstrom(path = NULL)
 \item{path}{String: a CSV file, or the folder that holds \code{hillstrom.csv}.}
 }
 \value{
-A data frame with eight covariates (\code{recency}, \code{history_segment}, \code{history}, \code{mens}, \code{womens},
-\code{zip_code}, \code{newbie}, \code{channel}), the arm \code{segment}, and three outcomes (\code{visit}, \code{conversion},
-\code{spend}). Never use one outcome as a covariate for another.
+A data frame with eight covariates (\code{recency}, \code{history_segment}, \code{history}, \code{mens},
+\code{womens}, \code{zip_code}, \code{newbie}, \code{channel}), the arm \code{segment}, and three outcomes (\code{visit},
+\code{conversion}, \code{spend}). Never use one outcome as a covariate for another.
 }
 \description{
-Reads the MineThatData experiment (Kevin Hillstrom, 2008), in which 64,000 customers were randomly sent
-an e-mail about men's goods, one about women's goods, or none. The file does not come with the package.
-It is read from \code{path}, else from \code{hillstrom.csv} in the folder that the environment variable
-\code{PTCATE_DATA} names, else from your cache (\code{tools::R_user_dir("ptcate", "cache")}). Failing those, it is
-downloaded to the cache and its checksum verified.
+Reads the MineThatData experiment (Kevin Hillstrom, 2008), in which 64,000 customers were
+randomly sent an e-mail about men's goods, one about women's goods, or none. The file does not
+come with the package. It is read from \code{path}, else from \code{hillstrom.csv} in the folder that the
+environment variable \code{PTCATE_DATA} names, else from your cache (\code{tools::R_user_dir("ptcate", "cache")}). Failing those, it is downloaded to the cache and its checksum verified.
 }
 \details{
-A copy saved by a spreadsheet reads the same: other separators, decimal commas, a byte-order mark,
-padded or mixed-case labels and empty rows are recognised.
+A copy saved by a spreadsheet reads the same: other separators, decimal commas, a byte-order
+mark, padded or mixed-case labels and empty rows are recognised.
 }
 \examples{
 # Without a local copy, hillstrom() would download 4 MB.

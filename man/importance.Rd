@@ -24,15 +24,15 @@ importance(fit, newdata = NULL, gamma = NULL, ...)
 \item{x}{An importance table.}
 }
 \value{
-A data frame with a row per covariate, most important first: \code{variable}, \code{importance} (its share
-of the total, or 0 if the effect is constant) and \code{effect_change} (the root mean squared change, in
-outcome units). \code{plot()} returns a ggplot.
+A data frame with a row per covariate, most important first: \code{variable}, \code{importance}
+(its share of the total, or 0 if the effect is constant) and \code{effect_change} (the root mean
+squared change, in outcome units). \code{plot()} returns a ggplot.
 }
 \description{
-Shuffles one original covariate at a time, among at most 5,000 training rows, and measures the mean
-squared change in the estimated effect. All terms and levels of a covariate count together. This
-describes the model: it does not show that a covariate causes the differences, and correlated covariates
-share their importance.
+Shuffles one original covariate at a time, among at most 5,000 training rows, and measures the
+mean squared change in the estimated effect. All terms and levels of a covariate count together.
+This describes the model: it does not show that a covariate causes the differences, and
+correlated covariates share their importance.
 }
 \examples{
 trial <- transform(simulate_cate(500, seed = 1), noise = sin(1:500))

@@ -33,10 +33,11 @@ learner_linear(penalty = NULL, ...)
 
 \item{activation}{String: \code{"tanh"}, \code{"relu"} or \code{"silu"}.}
 
-\item{penalty}{Number: it multiplies the sum of squared weights, which is added to the mean loss on
-standardised data. \code{0} is no penalty.}
+\item{penalty}{Number: it multiplies the sum of squared weights, which is added to the mean loss
+on standardised data. \code{0} is no penalty.}
 
-\item{epochs}{Integer: passes over the training rows. \code{NULL} stops when validation no longer gains.}
+\item{epochs}{Integer: passes over the training rows. \code{NULL} stops when validation no longer
+gains.}
 
 \item{learn_rate}{Number: Adam's initial rate.}
 
@@ -54,8 +55,8 @@ Describe a model for \code{outcome_model}, \code{propensity} or \code{effect_mod
 \details{
 \itemize{
 \item \code{learner_mlp()} is a network; as an outcome model, one per arm. As an effect model with neither
-\code{hidden_units} nor \code{penalty} it is the default \code{"mlp"}: a small network on top of a sparse sum of
-lines, steps, hinges and their products. Give either for a plain network, as in the paper.
+\code{hidden_units} nor \code{penalty} it is the default \code{"mlp"}: a small network on top of a sparse sum
+of lines, steps, hinges and their products. Give either for a plain network, as in the paper.
 \item \code{learner_tarnet()} is an outcome model whose arms share all hidden layers but the last
 (Shalit, Johansson and Sontag, 2017).
 \item \code{learner_linear()} is ridge regression, or logistic regression for a propensity or a binary

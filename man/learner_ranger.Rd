@@ -15,20 +15,21 @@ learner_custom(fit, predict)
 \arguments{
 \item{...}{Arguments for \code{\link[ranger:ranger]{ranger::ranger()}} or \code{\link[glmnet:cv.glmnet]{glmnet::cv.glmnet()}}.}
 
-\item{fit}{Function of \code{x} and \code{y} that returns a model. \code{x} is a numeric matrix without missing
-values: numbers are standardised, and levels and missingness are indicator columns. \code{y} is numeric,
-and 0 or 1 for a propensity or a binary outcome. If the function has an argument \code{weights}, it gets
-the rows' weights.}
+\item{fit}{Function of \code{x} and \code{y} that returns a model. \code{x} is a numeric matrix like that of
+\code{\link[stats:model.matrix]{stats::model.matrix()}}, without the intercept or constant columns. Missing values are replaced
+by a typical one and marked in an extra column. \code{y} is numeric, and 0 or 1 for a propensity or
+a binary outcome. If the function has an argument \code{weights}, it gets the rows' weights.}
 
-\item{predict}{Function of the model and a matrix like \code{x} that returns one mean or probability per row.}
+\item{predict}{Function of the model and a matrix like \code{x} that returns one mean or probability
+per row.}
 }
 \value{
 An object of class \code{ptcate_learner}.
 }
 \description{
-Use a random forest, a penalised regression or any model of your own as \code{outcome_model} (one model
-per arm) or \code{propensity} in \code{\link[=ptcate]{ptcate()}}. They are cross-fitted on the same folds as the built-in
-learners, under the fit's \code{seed}, and the fit keeps only their predictions.
+Use a random forest, a penalised regression or any model of your own as \code{outcome_model} (one
+model per arm) or \code{propensity} in \code{\link[=ptcate]{ptcate()}}. They are cross-fitted on the same folds as the
+built-in learners, under the fit's \code{seed}, and the fit keeps only their predictions.
 }
 \examples{
 least_squares <- learner_custom(

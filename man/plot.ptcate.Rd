@@ -11,16 +11,18 @@
 
 \item{type}{String:
 \itemize{
-\item \code{"tradeoff"}: the value and the accuracy along the gamma path, beside treating everyone and no one;
+\item \code{"tradeoff"}: the value and the accuracy along the gamma path, beside treating everyone and
+no one;
 \item \code{"effect"}, \code{"alpha"}: that quantity along a covariate, averaged over the other covariates;
 \item \code{"overlap"}: the propensities in each arm, which should cover the same range;
 \item \code{"loss"}: the effect model's training and validation loss.
 }}
 
-\item{covariate}{String: the column for \code{"effect"} and \code{"alpha"}. \code{NULL} is the most important one.}
+\item{covariate}{String: the column for \code{"effect"} and \code{"alpha"}. \code{NULL} is the most important
+one.}
 
-\item{gamma}{Numeric vector: the gammas for \code{"effect"}, \code{"alpha"} and \code{"loss"}. \code{NULL} is 0 and the
-selected one.}
+\item{gamma}{Numeric vector: the gammas for \code{"effect"}, \code{"alpha"} and \code{"loss"}. \code{NULL} is 0 and
+the selected one.}
 
 \item{...}{Must be empty.}
 }

@@ -17,9 +17,9 @@
 \arguments{
 \item{object}{A \code{ptcate} fit.}
 
-\item{newdata}{Data frame or matrix with the fit's modifiers. Without it, the result holds out-of-fold
-values for the training rows, and \code{NA} for rows that were left out. At the selected gamma, each fold
-uses the gamma that it chose itself.}
+\item{newdata}{Data frame or matrix with the fit's modifiers. Without it, the result holds
+out-of-fold values for the training rows, and \code{NA} for rows that were left out. At the selected
+gamma, each fold uses the gamma that it chose itself.}
 
 \item{type}{String:
 \itemize{
@@ -31,12 +31,12 @@ uses the gamma that it chose itself.}
 
 \item{gamma}{Number on the fit's path. \code{NULL} is the selected one.}
 
-\item{cost}{Number, column name or numeric vector. \code{NULL} is the fit's own. A retargeted fit is sharpest
-near the cost that it was given, and a message says when this is far from it.}
+\item{cost}{Number, column name or numeric vector. \code{NULL} is the fit's own. A retargeted fit is
+sharpest near the cost that it was given, and a message says when this is far from it.}
 
-\item{budget}{Number within [0, 1]: the largest share of rows to treat, for \code{type = "decision"}. Rows
-are taken in order of benefit net of cost, earlier rows first among ties, and only while that is
-positive.}
+\item{budget}{Number within [0, 1]: the largest share of rows to treat, for decisions.
+Rows are taken in order of benefit net of cost, earlier rows first among ties, and only while
+that is positive.}
 
 \item{...}{Must be empty.}
 }

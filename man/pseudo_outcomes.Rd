@@ -16,7 +16,8 @@ pseudo_outcomes(
 \arguments{
 \item{y}{Numeric or logical vector: the outcome.}
 
-\item{treatment}{Vector of 0 and 1, a logical, or any two values of which the first in order is the control.}
+\item{treatment}{Vector of 0 and 1, a logical, or any two values of which the first in order is
+the control.}
 
 \item{mu0, mu1}{Numeric vectors: the expected outcome under control and under treatment.}
 
@@ -28,8 +29,8 @@ pseudo_outcomes(
 A numeric vector with one value per row.
 }
 \description{
-Per-row values whose mean, given the covariates, is the treatment effect when the nuisances are right.
-With treatment \code{A}, outcome \code{Y} and propensity \code{e}:
+Per-row values whose mean, given the covariates, is the treatment effect when the nuisances are
+right. With treatment \code{A}, outcome \code{Y} and propensity \code{e}:
 }
 \details{
 \tabular{lll}{
@@ -42,8 +43,8 @@ With treatment \code{A}, outcome \code{Y} and propensity \code{e}:
 }
 
 
-\code{"R"} must be averaged with the weights \code{(A - e)^2}, which favour rows with good overlap. A model that
-cannot fit the effect exactly then describes that population rather than the sampled one.
+\code{"R"} must be averaged with the weights \code{(A - e)^2}, which favour rows with good overlap. A model
+that cannot fit the effect exactly then describes that population rather than the sampled one.
 }
 \examples{
 trial <- simulate_cate(1000, seed = 1)

@@ -40,22 +40,23 @@ ptcate(x, ...)
 \item{...}{For the matrix method, any argument of the formula method. Anything else is an error.}
 
 \item{formula}{Formula: \code{outcome ~ covariates}. \code{.} means every column that has no other role.
-Transformations and interactions are replayed at prediction. See \link{ptcate_data} for column types.}
+Transformations and interactions are replayed at prediction. See \link{ptcate_data} for column
+types.}
 
 \item{data}{Data frame or matrix with the formula's columns.}
 
 \item{treatment}{Column name or vector: the arm of each row.}
 
-\item{arms}{Vector \code{c(control, treated)}. By default the control is \code{FALSE}, the lower number or the
-first level. Rows of other arms are left out. Required for more than two arms, and for a text
-treatment with a cost or budget.}
+\item{arms}{Vector \code{c(control, treated)}. By default the control is \code{FALSE}, the lower number or
+the first level. Rows of other arms are left out. Required for more than two arms, and for a
+text treatment with a cost or budget.}
 
 \item{cost}{Number, column name or numeric vector: the cost of treating, in outcome units.}
 
 \item{maximize}{Logical: \code{FALSE} where a lower outcome is better.}
 
-\item{gamma}{Numeric vector within [0, 1]: the path. 0 is always fitted, and a single value is the
-selected one.}
+\item{gamma}{Numeric vector within [0, 1]: the path. 0 is always fitted, and a single value is
+the selected one.}
 
 \item{effect_model}{\code{"mlp"}, \code{"linear"}, \code{\link[=learner_mlp]{learner_mlp()}} or \code{\link[=learner_linear]{learner_linear()}}: the class of \code{g}.}
 
@@ -67,23 +68,24 @@ covariates still adjust for confounding, and \code{predict()} needs only these.}
 
 \item{outcome_model}{\code{"auto"} or a learner, such as \code{\link[=learner_tarnet]{learner_tarnet()}} or \code{\link[=learner_ranger]{learner_ranger()}}.}
 
-\item{propensity}{\code{"auto"}, a learner, or the known probability of treatment: a number, a column name
-or a numeric vector.}
+\item{propensity}{\code{"auto"}, a learner, or the known probability of treatment: a number, a column
+name or a numeric vector.}
 
-\item{nuisances}{Data frame with your own predictions \code{mu0}, \code{mu1} and \code{propensity}. Evaluation is
-honest only if they were made without these rows' outcomes.}
+\item{nuisances}{Data frame with your own predictions \code{mu0}, \code{mu1} and \code{propensity}. Evaluation
+is honest only if they were made without these rows' outcomes.}
 
 \item{weights}{Column name or numeric vector: sampling weights.}
 
-\item{clusters}{Column name or vector: groups that stay together in every split and standard error.}
+\item{clusters}{Column name or vector: groups that stay together in every split and standard
+error.}
 
-\item{folds}{Integer: the number of cross-fitting folds. \code{1} fits and scores on all rows, as the paper
-does; results are then marked in-sample.}
+\item{folds}{Integer: the number of cross-fitting folds. \code{1} fits and scores on all rows, as the
+paper does; results are then marked in-sample.}
 
 \item{seed}{Integer. \code{NULL} draws one from R's generator; a given seed leaves that untouched.}
 
-\item{threads}{Integer. The default is the option \code{ptcate.threads}, else the available cores. It never
-changes a result.}
+\item{threads}{Integer. The default is the option \code{ptcate.threads}, else the available cores. It
+never changes a result.}
 
 \item{verbose}{Logical: whether to show a progress bar.}
 
@@ -96,54 +98,56 @@ An object of class \code{ptcate}: plain data that \code{saveRDS()} can store (se
 \code{fit$gamma} is the selected gamma.
 }
 \description{
-Estimates each individual's treatment effect, retargets the estimate so that comparing it with the
-cost makes good decisions, and measures the resulting rule against treating everyone and no one.
-It assumes that the covariates hold everything that drives both treatment and outcome, and that every
-kind of individual could have been in either arm. A randomised trial guarantees both.
+Estimates each individual's treatment effect, retargets the estimate so that comparing it with
+the cost makes good decisions, and measures the resulting rule against treating everyone and no
+one. It assumes that the covariates hold everything that drives both treatment and outcome, and
+that every kind of individual could have been in either arm. A randomised trial guarantees both.
 }
 \section{Method}{
 
-The first stage predicts the outcome in each arm and the chance of treatment, and turns these into a
-pseudo-outcome \code{T} whose conditional mean is the effect. The second stage finds the model \code{g} that
-minimises
+The first stage predicts the outcome in each arm and the chance of treatment, and turns these
+into a pseudo-outcome \code{T} whose conditional mean is the effect. The second stage finds the model
+\code{g} that minimises
 \deqn{(1 - \gamma) E[(T - g)^2] / s^2 - \gamma E[1(g > c) (T - c)] / s}
-for cost \code{c} and scale \code{s}. At gamma = 0 that is an ordinary effect estimate; a larger gamma gives up
-accuracy for better decisions. See \code{vignette("why-retarget")}.
+for cost \code{c} and scale \code{s}. At gamma = 0 that is an ordinary effect estimate; a larger gamma
+gives up accuracy for better decisions. See \code{vignette("why-retarget")}.
 }
 
 \section{The defaults}{
 
 \code{"auto"} nuisance models stack three learners: a stepwise sum of lines, steps, hinges and their
-products; an additive model shrunk by empirical Bayes; and a network with a group lasso on its inputs.
+products; an additive model shrunk by empirical Bayes; and a network with a group lasso on its
+inputs.
 
-The \code{"auto"} pseudo-outcome is the plug-in effect, with each learner weighted by how well it predicts
-held-out R pseudo-outcomes. That shrinks it to a constant where effects do not vary. Whatever those
-pseudo-outcomes still show is then fitted and added, so the estimate stays right where the outcome
-model misses a confounder that the propensity captures.
+The \code{"auto"} pseudo-outcome is the plug-in effect, with each learner weighted by how well it
+predicts held-out R pseudo-outcomes. That shrinks it to a constant where effects do not vary.
+Whatever those pseudo-outcomes still show is then fitted and added, so the estimate stays right
+where the outcome model misses a confounder that the propensity captures.
 }
 
 \section{The choice of gamma}{
 
-A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two standard
-errors and by a thousandth of \code{s}, both measured on the pseudo-outcome. The smallest gamma with nine
-tenths of the best such gain is selected, or 0 if none qualifies.
+A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two
+standard errors and by a thousandth of \code{s}, both measured on the pseudo-outcome. The smallest
+gamma with nine tenths of the best such gain is selected, or 0 if none qualifies.
 }
 
 \section{Honest evaluation}{
 
-For each fold, both stages, all tuning and the choice of gamma are run without that fold's outcomes.
-The fold then scores the result. The model that \code{predict()} applies to new data is fitted on all rows.
+For each fold, both stages, all tuning and the choice of gamma are run without that fold's
+outcomes. The fold then scores the result. The model that \code{predict()} applies to new data is
+fitted on all rows.
 }
 
 \examples{
 trial <- simulate_cate(1000, "sigmoid", seed = 1)
-fit <- ptcate(y ~ x, trial, treatment = "treatment", effect_model = "linear", seed = 1, threads = 2)
+fit <- ptcate(y ~ x, trial, "treatment", effect_model = "linear", seed = 1, threads = 2)
 summary(fit)
 predict(fit, data.frame(x = c(-0.5, 0.5)), type = "decision")
 }
 \references{
-Frauen, D., Melnychuk, V., Schweisthal, J., van der Schaar, M. and Feuerriegel, S. (2025).
-Treatment effect estimation for optimal decision-making.
+Frauen, D., Melnychuk, V., Schweisthal, J., van der Schaar, M. and Feuerriegel, S.
+(2025). Treatment effect estimation for optimal decision-making.
 }
 \seealso{
 \code{\link[=predict.ptcate]{predict.ptcate()}}, \code{\link[=summary.ptcate]{summary.ptcate()}}, \code{\link[=policy_value]{policy_value()}}, \code{\link[=plot.ptcate]{plot.ptcate()}}

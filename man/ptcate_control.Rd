@@ -18,33 +18,36 @@ ptcate_control(
 )
 }
 \arguments{
-\item{scale}{\code{"auto"} or a positive number: the \code{s} of the objective (see \code{\link[=ptcate]{ptcate()}}). \code{"auto"} is
-the root mean square of the initial estimate of effect minus cost, at least the standard error of
-an average effect, so that a gamma means the same in any units. \code{1} gives the paper's objective.}
+\item{scale}{\code{"auto"} or a positive number: the \code{s} of the objective (see \code{\link[=ptcate]{ptcate()}}). \code{"auto"}
+is the root mean square of the initial estimate of effect minus cost, at least the standard
+error of an average effect, so that a gamma means the same in any units. \code{1} gives the paper's
+objective.}
 
 \item{alpha_floor}{Numeric vector: candidates for the floor of alpha. The one with the lowest
-unsmoothed objective on validation rows is used, at each gamma; the default effect model chooses one
-for the whole path, at gamma = 0.9.}
+unsmoothed objective on validation rows is used, at each gamma; the default effect model
+chooses one for the whole path, at gamma = 0.9.}
 
-\item{alpha_model}{A \code{\link[=learner_mlp]{learner_mlp()}} for alpha. Open settings are two ReLU layers of 16 units with
-early stopping.}
+\item{alpha_model}{A \code{\link[=learner_mlp]{learner_mlp()}} for alpha. Open settings are two ReLU layers of 16 units
+with early stopping.}
 
 \item{iterations}{Integer: how often the alpha step and the retargeting step are repeated.}
 
 \item{...}{Must be empty.}
 
-\item{tanh_margin}{Logical: the paper's first stabiliser, \code{tanh(u)} in place of \code{u} when fitting alpha.}
+\item{tanh_margin}{Logical: the paper's first stabiliser, \code{tanh(u)} in place of \code{u} when fitting
+alpha.}
 
-\item{inverse_alpha_weights}{Logical: the paper's second stabiliser, weights \code{1 / alpha}, scaled to
-mean 1, on the policy term when retargeting.}
+\item{inverse_alpha_weights}{Logical: the paper's second stabiliser, weights \code{1 / alpha}, scaled
+to mean 1, on the policy term when retargeting.}
 
-\item{propensity_clip}{Number below 0.5: propensities are kept this far from 0 and 1. \code{NULL} is 0.01,
-or a fifth of the smaller arm's share if that is less.}
+\item{propensity_clip}{Number below 0.5: propensities are kept this far from 0 and 1. \code{NULL} is
+0.01, or a fifth of the smaller arm's share if that is less.}
 
-\item{max_rows}{Integer: the most rows on which a model is tuned. Beyond it, a random subset is used;
-the default outcome model is then refitted on all rows, and all rows are scored.}
+\item{max_rows}{Integer: the most rows on which a model is tuned. Beyond it, a random subset is
+used; the default outcome model is then refitted on all rows, and all rows are scored.}
 
-\item{distributed}{Logical: whether to run the folds on your \code{\link[future:plan]{future::plan()}}. See \link{ptcate_scale}.}
+\item{distributed}{Logical: whether to run the folds on your \code{\link[future:plan]{future::plan()}}. See
+\link{ptcate_scale}.}
 }
 \value{
 A list of class \code{ptcate_control}, for the argument \code{control} of \code{\link[=ptcate]{ptcate()}}.

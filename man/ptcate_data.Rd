@@ -4,48 +4,54 @@
 \alias{ptcate_data}
 \title{Data that ptcate accepts}
 \description{
-Covariates are encoded once, and the same encoding is replayed on new data. Columns are matched by
-name; their order, units and level order do not change a fit. Your data are never modified.
+Covariates are encoded once, and the same encoding is replayed on new data. Columns are matched
+by name; their order, units and level order do not change a fit. Your data are never modified.
 }
 \section{Covariates}{
-\tabular{ll}{
-   Input \tab Result \cr
-   Data frame, tibble, data.table, matrix, sparse matrix \tab Used alike. A matrix without names is matched by position \cr
-   Number, logical, \code{integer64} \tab A number \cr
-   \code{Date}, \code{POSIXct}, \code{difftime} \tab A number of days \cr
-   Factor, ordered factor, text \tab Categories. Blank text is missing \cr
-   \code{haven_labelled} \tab Categories if it has three or more values and all have labels, else a number \cr
-   \code{NA} \tab The row is kept, and being missing can predict. In a column that was complete in training, it counts as a typical value \cr
-   A level not seen in training \tab A neutral value, and a warning \cr
-   Hundreds of levels \tab Each is shrunk towards the rest. Levels beyond the 1,000 most frequent are pooled, and linear terms and networks use the 500 most frequent \cr
-   Levels that differ only in case or space \tab Kept apart, with a warning \cr
-   \code{Inf}; numbers or dates stored as text; an id \tab An error \cr
+
+\itemize{
+\item Data frame, tibble, data.table, matrix, sparse matrix: used alike. A matrix without names is
+matched by position.
+\item Number, logical, \code{integer64}: a number.
+\item \code{Date}, \code{POSIXct}, \code{difftime}: a number of days.
+\item Factor, ordered factor, text: categories. Blank text is missing.
+\item \code{haven_labelled}: categories if it has three or more values and all have labels, else a number.
+\item \code{NA}: the row is kept, and being missing can predict. In a column that was complete in
+training, it counts as a typical value.
+\item A level not seen in training: a neutral value, and a warning.
+\item Hundreds of levels: each is shrunk towards the rest. Levels beyond the 1,000 most frequent are
+pooled, and linear terms and networks use the 500 most frequent.
+\item Levels that differ only in case or space: kept apart, with a warning.
+\item \code{Inf}; numbers or dates stored as text; an id: an error.
 }
 
+Levels, bins and missingness are related to the outcome inside each training split only. The one
+thing taken from all rows is the encoding: each column's centre, scale and list of levels.
 
-Levels, bins and missingness are related to the outcome inside each training split only. The one thing
-taken from all rows is the encoding: each column's centre, scale and list of levels.
-
-A formula may transform columns with functions such as \code{log()}, \code{poly()} and your own. A transformation
-that depends on other rows in a way that cannot be replayed, such as \code{x - mean(x)}, is an error.
+A formula may transform columns with functions such as \code{log()}, \code{poly()} and your own. A
+transformation that depends on other rows in a way that cannot be replayed, such as \code{x - mean(x)}, is an error.
 }
 
 \section{Rows}{
 
-Rows that are wholly empty, in another arm or of zero weight are left out with a message, and rows with
-a missing outcome or treatment with a warning. Results for the training rows stay aligned with the
-input, with \code{NA} in their places. \code{predict()} gives a value for every row of \code{newdata}.
+Rows that are wholly empty, in another arm or of zero weight are left out with a message, and
+rows with a missing outcome or treatment with a warning. Results for the training rows stay
+aligned with the input, with \code{NA} in their places. \code{predict()} gives a value for every row of
+\code{newdata},
+and says if some are empty.
 
-Each arm needs at least two rows per fold (six in all) and, with clusters, one cluster per fold (four in all).
+Each arm needs at least two rows and, with clusters, one cluster per fold, and six of each in
+all.
 }
 
 \section{Limits}{
 
-Past these, a call is refused before anything large is allocated.\tabular{ll}{
-   What \tab Limit \cr
-   Design matrix \tab 20,000 columns, 2 billion rows and 4 billion cells. A factor is one column, and a sparse matrix counts as dense \cr
-   Network \tab 32 layers, 4,096 units per layer and 10 million weights \cr
-   Path and folds \tab 200 gammas and 100 folds \cr
+Past these, a call is refused before anything large is allocated.
+\itemize{
+\item Design matrix: 20,000 columns, 2 billion rows and 4 billion cells. A factor is one column, and
+a sparse matrix counts as dense.
+\item Network: 32 layers, 4,096 units per layer and 10 million weights.
+\item Path and folds: 200 gammas and 100 folds.
 }
 }
 

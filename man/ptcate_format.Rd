@@ -4,37 +4,44 @@
 \alias{ptcate_format}
 \title{The format of a saved fit}
 \description{
-A fit is a list of plain R data, without environments or pointers. Store it with \code{\link[=saveRDS]{saveRDS()}}, after
-\code{\link[=slim]{slim()}} if you need only predictions. Every later version of ptcate opens it; an earlier one asks you
-to update. A fit is validated before use, so that damage gives an error. As with any R model, its
-formula's expressions run at prediction: open only fits that you trust.
+A fit is a list of plain R data, without environments or pointers. Store it with \code{\link[=saveRDS]{saveRDS()}},
+after \code{\link[=slim]{slim()}} if you need only predictions. Every later version of ptcate opens it; an earlier
+one asks you to update. A fit is validated before use, so that damage gives an error. As with any
+R model, its formula's expressions run at prediction: open only fits that you trust.
 }
 \section{Format 1}{
 
-Scripts should read only \code{gamma} and \code{arms}, and use the accessors for the rest.\tabular{ll}{
-   Element \tab Content \cr
-   \code{format} \tab \code{1L} \cr
-   \code{gamma}, \code{arms}, \code{arms_guessed} \tab The selected gamma; the control and treated labels; whether sorting text decided them \cr
-   \code{outcome}, \code{roles}, \code{columns}, \code{cost}, \code{counts} \tab How to find the outcome, the other roles and unnamed columns in new data; the mean cost; row counts \cr
-   \code{settings}, \code{learners} \tab The resolved arguments, with the path in \code{settings$gamma}; the learners in words \cr
-   \code{recipe} \tab The modifiers' \code{variables} (expressions), \code{terms}, \code{helpers}, \code{encodings} and \code{design}: each column's \code{centre}, \code{scale} and \code{levels}, and the \code{order} in which models number the columns \cr
-   \code{path} \tab The \code{scale}, the \code{penalty}, and \code{points}: per gamma, the models \code{effect} and \code{alpha}, the \code{floor} and the loss \code{history} \cr
-   \code{nuisances} \tab The \code{outcome} and \code{propensity} models as weighted \code{members}, and their \code{recipe} if it differs \cr
-   \code{results} \tab The matrix behind \code{\link[=policy_value]{policy_value()}}, and the average effect with its standard error \cr
-   \code{rows}, \code{training} \tab Per-row estimates; the input columns and each fold's alpha. \code{\link[=slim]{slim()}} removes both \cr
+Scripts should read only \code{gamma} and \code{arms}, and use the accessors for the rest.
+\itemize{
+\item \code{format}: \code{1L}.
+\item \code{gamma}, \code{arms}, \code{arms_guessed}: the selected gamma; the control and treated labels; whether
+sorting text decided them.
+\item \code{outcome}, \code{roles}, \code{columns}, \code{cost}, \code{counts}: how to find the outcome, the other roles and
+unnamed columns in new data; the mean cost; row counts.
+\item \code{settings}, \code{learners}: the resolved arguments, with the path in \code{settings$gamma}; the learners
+in words.
+\item \code{recipe}: the modifiers' \code{variables} (expressions), \code{terms}, \code{helpers}, \code{encodings} and
+\code{design}: each column's \code{centre}, \code{scale} and \code{levels}, and the \code{order} in which models number
+the columns.
+\item \code{path}: the \code{scale}, the \code{penalty}, and \code{points}: per gamma, the models \code{effect} and \code{alpha},
+the \code{floor} and the loss \code{history}.
+\item \code{nuisances}: the \code{outcome} and \code{propensity} models as weighted \code{members}, and their \code{recipe} if
+it differs.
+\item \code{results}: the matrix behind \code{\link[=policy_value]{policy_value()}}, and the average effect with its standard error.
+\item \code{rows}, \code{training}: per-row estimates; the input columns and each fold's alpha. \code{\link[=slim]{slim()}}
+removes both.
 }
 
+Output \code{k} of a model is \code{link(intercept[k] + scale * (sum(coefficients[, k] * terms) + network(inputs)[k]))}, where \code{link} 0, 1 and 2 are the identity, the logistic function and
+softplus. \code{first_output} is 1 for a model of the treated arm alone.
 
-Output \code{k} of a model is \code{link(intercept[k] + scale * (sum(coefficients[, k] * terms) + network(inputs)[k]))},
-where \code{link} 0, 1 and 2 are the identity, the logistic function and softplus. \code{first_output} is 1 for a
-model of the treated arm alone.
+\code{terms} and \code{inputs} are products. \code{size} gives each product's number of factors, and \code{column},
+\code{shape} and \code{knot} describe the factors in turn. With \code{z} the standardised column or the level's
+code, 0 if missing, and \code{b} equal to \code{z} up to 3 in size and bent towards 5 beyond, shapes 0 to 7
+are \code{z}, \code{b}, \code{b > knot}, \code{b <= knot}, \code{max(b - knot, 0)}, \code{max(knot - b, 0)}, \code{z == knot} and
+"is missing".
 
-\code{terms} and \code{inputs} are products. \code{size} gives each product's number of factors, and \code{column}, \code{shape} and
-\code{knot} describe the factors in turn. With \code{z} the standardised column or the level's code, 0 if missing,
-and \code{b} equal to \code{z} up to 3 in size and bent towards 5 beyond, shapes 0 to 7 are \code{z}, \code{b}, \code{b > knot},
-\code{b <= knot}, \code{max(b - knot, 0)}, \code{max(knot - b, 0)}, \code{z == knot} and "is missing".
-
-The network has the layers \code{hidden} and the given \code{activation}. Its \code{weights} run layer by layer: each
-unit's incoming weights in turn, then the biases.
+The network has the layers \code{hidden} and the given \code{activation}. Its \code{weights} run layer by layer:
+each unit's incoming weights in turn, then the biases.
 }
 

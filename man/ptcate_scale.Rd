@@ -4,32 +4,33 @@
 \alias{ptcate_scale}
 \title{Large data and several machines}
 \description{
-A fit reads your numeric columns in place and keeps about 110 bytes of results per row. Models are tuned
-on at most \code{max_rows} rows (see \code{\link[=ptcate_control]{ptcate_control()}}), networks stop when validation no longer gains, and
-every row is scored. Rows that are left out force a copy of the rest, so filter very large data first.
+A fit reads your numeric columns in place and keeps about 110 bytes of results per row. Models
+are tuned on at most \code{max_rows} rows (see \code{\link[=ptcate_control]{ptcate_control()}}), networks stop when validation no
+longer gains, and every row is scored. Rows that are left out force a copy of the rest, so filter
+very large data first.
 }
 \section{Several processes or machines}{
 
-With \code{ptcate_control(distributed = TRUE)}, the folds run on your \code{\link[future:plan]{future::plan()}}: local processes, a
-cluster or a scheduler. Each worker receives the data once, and uses the cores that it has been given.
-The result is that of a local fit, bit for bit, if the workers have the same build of ptcate and your
-machine's instruction set; otherwise it differs by rounding.
+With \code{ptcate_control(distributed = TRUE)}, the folds run on your \code{\link[future:plan]{future::plan()}}: local
+processes, a cluster or a scheduler. Each worker receives the data once, and uses the cores that
+it has been given. The result is that of a local fit, bit for bit, if the workers have the same
+build of ptcate and your machine's instruction set; otherwise it differs by rounding.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan(future::multisession, workers = 5)
 fit <- ptcate(y ~ ., data, "w", control = ptcate_control(distributed = TRUE))
 }\if{html}{\out{</div>}}
 
-At most \code{folds} workers are used. Learners written in R, the final model and the scoring run locally,
-which is about a quarter of a default fit's work.
+At most \code{folds} workers are used. Learners written in R, the final model and the scoring run
+locally, which is about a quarter of a default fit's work.
 }
 
 \section{Beyond one machine's memory}{
 
-The calling process and every worker hold all rows, so workers add speed but not room. Splitting the rows
-would take a sum of cross-products, histograms or gradients over machines at every step, which ptcate does
-not do. Fit on a random sample that fits in memory, and score the whole table in chunks: a row's effect
-and decision do not depend on the other rows. Only a \code{budget} does. To apply one, keep the effects of all
-chunks, and use their quantile as the \code{cost}.
+The calling process and every worker hold all rows, so workers add speed but not room. Splitting
+the rows would take a sum of cross-products, histograms or gradients over machines at every step,
+which ptcate does not do. Fit on a random sample that fits in memory, and score the whole table
+in chunks: a row's effect and decision do not depend on the other rows. Only a \code{budget} does. To
+apply one, keep the effects of all chunks, and use their quantile as the \code{cost}.
 }
 
 \examples{

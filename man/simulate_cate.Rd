@@ -22,19 +22,21 @@ simulate_cate(
 
 \item{noise}{Number: the standard deviation of the outcome around its mean.}
 
-\item{confounding}{Number: the propensity is \code{plogis(confounding * x)}. The paper's setting B has 0.1.}
+\item{confounding}{Number: the propensity is \code{plogis(confounding * x)}. The paper's setting B has
+0.1.}
 
 \item{seed}{Integer. \code{NULL} uses R's generator; a given seed leaves it untouched.}
 }
 \value{
-A data frame with \code{x}, \code{treatment} (0 or 1), \code{y}, and the truth: \code{tau}, \code{mu0}, \code{mu1}, \code{propensity}.
+A data frame with \code{x}, \code{treatment} (0 or 1), \code{y}, and the truth: \code{tau}, \code{mu0}, \code{mu1},
+\code{propensity}.
 }
 \description{
 One covariate \code{x}, uniform on [-1, 1], a control mean of 0, and a known effect:
 \itemize{
 \item \code{"sigmoid"}: \verb{2 plogis(10 x) - 0.5}, negative below about -0.11;
-\item \code{"piecewise"}: \verb{0.6 sin(8 (x + 0.25)) + 0.3} below -0.25, \verb{2 plogis(10 (x + 0.2)) - 0.5} up to 0.25,
-and \verb{0.5 sin(10 (x - 0.25)) + 1.5} above; negative in one small region.
+\item \code{"piecewise"}: \verb{0.6 sin(8 (x + 0.25)) + 0.3} below -0.25, \verb{2 plogis(10 (x + 0.2)) - 0.5} up to
+0.25, and \verb{0.5 sin(10 (x - 0.25)) + 1.5} above; negative in one small region.
 }
 }
 \details{

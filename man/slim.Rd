@@ -13,9 +13,9 @@ slim(fit)
 The fit without per-row data.
 }
 \description{
-A fit keeps its training rows, for out-of-fold predictions, diagnostics and plots. \code{slim()} removes
-them, so that the fit is small to store and holds no individual's record. It still predicts, prints its
-summary, and can be evaluated on new data.
+A fit keeps its training rows, for out-of-fold predictions, diagnostics and plots. \code{slim()}
+removes them, so that the fit is small to store and holds no individual's record. It still
+predicts, prints its summary, and can be evaluated on new data.
 }
 \examples{
 fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)

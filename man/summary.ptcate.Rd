@@ -21,23 +21,26 @@
 \item{...}{Must be empty.}
 }
 \value{
-\code{summary()} returns a list with \code{average_effect}, \code{policy_value} (gains over \code{baseline}, the
-best blanket rule), \code{gain} (the selected rule's, with its interval), \code{verdict} (\code{"beats"},
-\code{"does not beat"} or \code{"cannot tell"}) and \code{in_sample}. \code{nobs()} returns the number of rows used.
+\code{summary()} returns a list with \code{average_effect}, \code{policy_value} (gains over \code{baseline},
+the best blanket rule), \code{gain} (the selected rule's, with its interval), \code{verdict} (\code{"beats"},
+\code{"does not beat"} or \code{"cannot tell"}) and \code{in_sample}. \code{nobs()} returns the number of rows
+used.
 }
 \description{
-\code{print()} shows what was compared, the average effect and the verdict. \code{summary()} adds what was tuned,
-and each rule's value from \code{\link[=policy_value]{policy_value()}}.
+\code{print()} shows what was compared, the average effect and the verdict. \code{summary()} adds what was
+tuned, and each rule's value from \code{\link[=policy_value]{policy_value()}}.
 }
 \details{
 The verdict compares the selected rule with the better of treating everyone and treating no one:
 \itemize{
 \item it \strong{beats} that rule if its 95\% interval for the gain over each of the two lies above 0;
-\item it \strong{does not beat} it if the interval for the gain ends below a tenth of the gap between the two;
+\item it \strong{does not beat} it if the interval for the gain ends below a tenth of the gap between the
+two;
 \item otherwise \strong{the data cannot tell}.
 }
 
-It concerns the rule that was learned. With more data or other covariates, a better one may exist.
+It concerns the rule that was learned. With more data or other covariates, a better one may
+exist.
 }
 \examples{
 fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)

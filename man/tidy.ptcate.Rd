@@ -2,6 +2,9 @@
 % Please edit documentation in R/tidiers.R
 \name{tidy.ptcate}
 \alias{tidy.ptcate}
+\alias{tidy}
+\alias{glance}
+\alias{augment}
 \alias{glance.ptcate}
 \alias{augment.ptcate}
 \title{A fit as tidy data frames}
@@ -23,13 +26,15 @@
 
 \item{newdata}{Data frame of new rows.}
 
-\item{data}{Data frame: the training data, to keep its other columns beside the out-of-fold values.}
+\item{data}{Data frame: the training data, to keep its other columns beside the out-of-fold
+values.}
 }
 \value{
 \itemize{
 \item \code{tidy()}: \code{term} and \code{estimate} from \code{\link[=coef.ptcate]{coef.ptcate()}}, or the table of \code{\link[=policy_value]{policy_value()}}.
-\item \code{glance()}: one row with \code{nobs}, \code{gamma}, \code{average_effect} and its standard error, and the selected
-rule's \code{share_treated}, \code{value}, \code{gain} over \code{baseline} (the best blanket rule) and \code{verdict}.
+\item \code{glance()}: one row with \code{nobs}, \code{gamma}, \code{average_effect} and its standard error, and the
+selected rule's \code{share_treated}, \code{value}, \code{gain} over \code{baseline} (the best blanket rule) and
+\code{verdict}.
 \item \code{augment()}: the rows with \code{.effect} and \code{.decision} added.
 }
 }

@@ -71,10 +71,11 @@ Rcpp::List cpp_fit_final(const Rcpp::List& data, const Rcpp::List& settings,
   NumericVector propensity = per_row();
   NumericVector instability = per_row();
   ptcate::RowResults results{mu0.begin(), mu1.begin(), propensity.begin(), {}, instability.begin()};
-  List effects(path.points.size());
-  for (R_xlen_t gamma = 0; gamma < effects.size(); ++gamma) {
-    effects[gamma] = per_row();
-    results.effects.push_back(REAL(effects[gamma]));
+  List effects;
+  while (results.effects.size() < path.points.size()) {
+    NumericVector effect = per_row();
+    effects.push_back(effect);
+    results.effects.push_back(effect.begin());
   }
   ptcate::run_from_r(threads, R_NilValue, [&] { ptcate::score_rows(study, fits, path, results); });
   return List::create(Named("path") = ptcate::to_r(path),

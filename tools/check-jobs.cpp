@@ -30,7 +30,10 @@ bool names_the_failed_stage(size_t threads) {
     count_leaves(2);
   };
   try {
-    run_with_threads(threads, {}, [&] { run_jobs(3, [&](size_t /*job*/) { ptcate::in_stage("stage", [&] { run_jobs(9, fail_once); }); }); });
+    run_with_threads(threads, {}, [&] {
+      run_jobs(3,
+               [&](size_t /*job*/) { ptcate::in_stage("stage", [&] { run_jobs(9, fail_once); }); });
+    });
   } catch (const ptcate::StageError& error) {
     return std::string(error.what()) == "stage: failed";
   }
@@ -42,7 +45,8 @@ bool stops_when_asked(size_t threads) {
     for (;;) count_leaves(2);
   };
   try {
-    run_with_threads(threads, [](size_t /*work_done*/) { return false; }, [&] { run_jobs(5, endless); });
+    run_with_threads(
+        threads, [](size_t /*work_done*/) { return false; }, [&] { run_jobs(5, endless); });
   } catch (const ptcate::Interrupted&) {
     return true;
   }
@@ -55,7 +59,8 @@ int main() {
   int failures = 0;
   for (int round = 0; round < 20; ++round) {
     for (const size_t threads : {1, 2, 7}) {
-      for (const auto check : {runs_every_job, names_the_failed_stage, stops_when_asked}) failures += check(threads) ? 0 : 1;
+      for (const auto check : {runs_every_job, names_the_failed_stage, stops_when_asked})
+        failures += check(threads) ? 0 : 1;
     }
   }
   std::printf("job runner: %d failures\n", failures);

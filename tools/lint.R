@@ -5,7 +5,10 @@ library(ggplot2)
 library(testthat)
 
 # Scripts and tests share these helpers, which lintr looks for on the search path.
-helpers <- c("inst/bench/common.R", "inst/bench/designs.R", "inst/scripts/setup.R", "tests/testthat/helper-data.R")
+helpers <- c(
+  "inst/bench/common.R", "inst/bench/designs.R", "inst/scripts/setup.R",
+  "tests/testthat/helper-data.R"
+)
 for (file in helpers) source(file)
 
 lints <- lintr::lint_dir(pattern = "\\.(R|Rmd|Rmd\\.orig)$")

@@ -6,14 +6,19 @@ source(file.path(here, "common.R"))
 source(file.path(here, "designs.R"))
 need_packages("grf", "policytree")
 
-# A depth-2 tree on grf's scores and its ten most important covariates.
+# A depth-2 tree on grf's scores and its ten most important covariates, trying every tenth split.
 run_policytree <- function(task, forest) {
   x <- dummy_matrix(task)
   x <- x[, head(order(-grf::variable_importance(forest)), 10)]
   scores <- policytree::double_robust_scores(forest)
   scores[, 2] <- scores[, 2] - task$cost
-  tree <- timed(policytree::policy_tree(x[task$train, ], scores, depth = 2, verbose = FALSE))
-  c(policytree_regret = regret_of(predict(tree$value, x[!task$train, ]) == 2, task), policytree_s = tree$seconds)
+  tree <- timed(
+    policytree::policy_tree(x[task$train, ], scores, depth = 2, split.step = 10, verbose = FALSE)
+  )
+  c(
+    policytree_regret = regret_of(predict(tree$value, x[!task$train, ]) == 2, task),
+    policytree_s = tree$seconds
+  )
 }
 
 compare <- function(task, with_tree = FALSE) {
@@ -26,27 +31,42 @@ compare <- function(task, with_tree = FALSE) {
 }
 
 ratios_by <- function(results, group) {
-  do.call(rbind, lapply(split(results, group), function(part) {
-    with(part, data.frame(
-      pehe_ratio = geometric_mean(pehe / grf_pehe),
-      regret_ratio = geometric_mean((regret + 0.01) / (grf_regret + 0.01)),
-      speed_up = sum(grf_fit_s) / sum(fit_s)
-    ))
-  })) |> (\(table) cbind(group = rownames(table), table))()
+  ratios <- lapply(split(results, group), function(part) {
+    data.frame(
+      pehe_ratio = geometric_mean(part$pehe / part$grf_pehe),
+      regret_ratio = geometric_mean((part$regret + 0.01) / (part$grf_regret + 0.01)),
+      speed_up = sum(part$grf_fit_s) / sum(part$fit_s)
+    )
+  })
+  cbind(group = names(ratios), do.call(rbind, ratios))
 }
 
 suite <- function() {
   tasks <- suite_tasks()
   results <- as.data.frame(t(sapply(tasks, compare, with_tree = TRUE)))
   show_table("Suite, by task", cbind(task = names(tasks), results))
-  show_table("Suite, ratio to grf", rbind(ratios_by(results, "all"), ratios_by(results, sub("_.*", "", names(tasks)))))
+  show_table(
+    "Suite, ratio to grf",
+    rbind(ratios_by(results, "all"), ratios_by(results, sub("_.*", "", names(tasks))))
+  )
 }
 
 # Fresh draws: tuning used the seeds 1 and 2.
 own_designs <- function(designs, title, seeds = 11:12) {
   runs <- expand.grid(seed = seeds, design = names(designs))
-  results <- as.data.frame(t(mapply(function(design, seed) compare(draw_task(designs[[design]], seed)), as.character(runs$design), runs$seed)))
-  show_table(paste0(title, ", ratio to grf"), rbind(ratios_by(results, "all"), ratios_by(results, runs$design)), digits = 2)
+  results <- as.data.frame(
+    t(
+      mapply(
+        function(design, seed) compare(draw_task(designs[[design]], seed)),
+        as.character(runs$design), runs$seed
+      )
+    )
+  )
+  show_table(
+    paste0(title, ", ratio to grf"),
+    rbind(ratios_by(results, "all"), ratios_by(results, runs$design)),
+    digits = 2
+  )
 }
 
 constant <- function() {
@@ -57,7 +77,10 @@ constant <- function() {
       c(mse = error(run_ptcate), grf_mse = error(run_grf))
     }))
   })
-  show_table("Constant effect, mean of 10 draws", data.frame(design = colnames(errors), t(errors)), digits = 4)
+  show_table(
+    "Constant effect, mean of 10 draws", data.frame(design = colnames(errors), t(errors)),
+    digits = 4
+  )
 }
 
 scorecard <- function() {
@@ -66,14 +89,20 @@ scorecard <- function() {
     tau <- task$tau[!task$train]
     sapply(list(0, 0.9, NULL), function(gamma) {
       effect <- predict(fit, task$x[!task$train, ], gamma = gamma)
-      c(regret = mean(pmax(tau - cost, 0) - (effect > cost) * (tau - cost)) / sd(tau), pehe = score(effect, task)[["pehe"]])
+      c(
+        regret = mean(pmax(tau - cost, 0) - (effect > cost) * (tau - cost)) / sd(tau),
+        pehe = score(effect, task)[["pehe"]]
+      )
     })
   }
   sums <- Reduce(`+`, lapply(suite_tasks(), function(task) {
     Reduce(`+`, lapply(c(task$cost, quantile(task$tau, c(0.2, 0.8))), at_cost, task))
   }))
   relative <- setNames(as.data.frame(t(sums / sums[, 1])), c("regret_vs_0", "pehe_vs_0"))
-  show_table("Scorecard, summed over tasks and costs", data.frame(gamma = c("0", "0.9", "selected"), t(sums), relative))
+  show_table(
+    "Scorecard, summed over tasks and costs",
+    data.frame(gamma = c("0", "0.9", "selected"), t(sums), relative)
+  )
 }
 
 # Both rules are scored by inverse weighting with the known propensity, which favours neither model.
@@ -83,15 +112,23 @@ emails <- function() {
     values <- sapply(1:3, simplify = "array", function(seed) {
       task <- hillstrom_task(email, seed)
       test <- !task$train
-      value <- function(treats, cost) mean(2 * task$y[test] * (task$w[test] == treats) - cost * treats)
+      value <- function(treats, cost) {
+        mean(2 * task$y[test] * (task$w[test] == treats) - cost * treats)
+      }
       forest <- run_grf(task)$effect
       sapply(costs, function(cost) {
-        c(ptcate = value(run_ptcate(task, cost = cost)$effect > cost, cost), grf = value(forest > cost, cost), all = value(1, cost), none = value(0, cost))
+        c(
+          ptcate = value(run_ptcate(task, cost = cost)$effect > cost, cost),
+          grf = value(forest > cost, cost), all = value(1, cost), none = value(0, cost)
+        )
       })
     })
     data.frame(email, cost = costs, t(rowMeans(values, dims = 2)))
   })
-  show_table("Hillstrom, held-out net visit rate, mean of 3 splits", do.call(rbind, rows), digits = 4)
+  show_table(
+    "Hillstrom, held-out net visit rate, mean of 3 splits", do.call(rbind, rows),
+    digits = 4
+  )
 }
 
 run_parts(list(

@@ -2,7 +2,7 @@
 
 library(ptcate)
 
-threads <- ptcate_info()$threads
+threads <- unname(parallelly::availableCores())
 
 # An expression's value and its elapsed seconds.
 timed <- function(expr) {
@@ -13,7 +13,10 @@ timed <- function(expr) {
 
 show_table <- function(title, table, digits = 3) {
   cat("\n### ", title, "\n", sep = "")
-  print(knitr::kable(table, digits = digits, row.names = FALSE, format.args = list(scientific = FALSE)))
+  print(
+    knitr::kable(table, digits = digits, row.names = FALSE, format.args = list(scientific = FALSE))
+  )
+  invisible(table)
 }
 
 need_packages <- function(...) {
@@ -26,7 +29,7 @@ run_parts <- function(parts) {
   chosen <- commandArgs(trailingOnly = TRUE)
   if (!all(chosen %in% names(parts))) stop("The parts are: ", toString(names(parts)), call. = FALSE)
   cat("Instruction set:", ptcate_info()$instruction_set, "; threads:", threads, "\n")
-  for (name in if (length(chosen) > 0) chosen else names(parts)) parts[[name]]()
+  invisible(lapply(if (length(chosen) > 0) parts[chosen] else parts, function(part) part()))
 }
 
 suite_tasks <- function() {
@@ -36,7 +39,8 @@ suite_tasks <- function() {
   lapply(setNames(seq_len(nrow(peers)), peers$task), function(i) {
     data <- read.csv(file.path(folder, paste0(peers$task[i], ".csv.gz")), stringsAsFactors = TRUE)
     list(
-      x = data[setdiff(names(data), c("w", "y", "tau", "split"))], w = data$w, y = data$y, tau = data$tau,
+      x = data[setdiff(names(data), c("w", "y", "tau", "split"))], w = data$w, y = data$y,
+      tau = data$tau,
       train = data$split == "train", cost = peers$cost[i]
     )
   })
@@ -55,14 +59,21 @@ hillstrom_task <- function(email, seed) {
 fit_ptcate <- function(task, seed = 1, cost = task$cost, ...) {
   train <- task$train
   suppressWarnings(
-    ptcate(task$x[train, ], task$y[train], task$w[train], cost = cost, seed = seed, threads = threads, ...),
+    ptcate(
+      task$x[train, ], task$y[train], task$w[train],
+      cost = cost, seed = seed, threads = threads,
+      ...
+    ),
     classes = "ptcate_warning_overlap"
   )
 }
 
 fit_grf <- function(task, seed = 1) {
   train <- task$train
-  grf::causal_forest(dummy_matrix(task)[train, ], task$y[train], task$w[train], num.threads = threads, seed = seed)
+  grf::causal_forest(
+    dummy_matrix(task)[train, ], task$y[train], task$w[train],
+    num.threads = threads, seed = seed
+  )
 }
 
 dummy_matrix <- function(task) {

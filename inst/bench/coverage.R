@@ -5,11 +5,14 @@ here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE
 source(file.path(here, "common.R"))
 need_packages("grf", "maq")
 
-repetitions <- as.integer(Sys.getenv("PTCATE_REPETITIONS", "500"))
-settings <- expand.grid(varies = c(FALSE, TRUE), design = c("randomised", "confounded", "clustered", "binary"), stringsAsFactors = FALSE)
+repetitions <- as.integer(Sys.getenv("PTCATE_REPETITIONS", "1000"))
+settings <- expand.grid(
+  varies = c(FALSE, TRUE), design = c("randomised", "confounded", "clustered", "binary"),
+  stringsAsFactors = FALSE
+)
 
-# The average effect equals the cost in every design. That is the hardest case: neither blanket rule is
-# better, and without heterogeneity every decision is a toss-up.
+# The average effect equals the cost in every design. That is the hardest case: neither blanket rule
+# is better, and without heterogeneity every decision is a toss-up.
 cost <- 0.1
 
 draw <- function(n, design, varies) {
@@ -20,8 +23,16 @@ draw <- function(n, design, varies) {
   mean <- x[, 1] + x[, 3]^2 + w * tau
   cluster <- if (design == "clustered") rep(seq_len(n / 10), each = 10)
   # Clusters differ both in level and in their response to treatment.
-  shared <- if (design == "clustered") rnorm(n / 10, sd = 0.6)[cluster] + w * rnorm(n / 10, sd = 0.6)[cluster] else 0
-  y <- if (design == "binary") rbinom(n, 1, 0.4 + 0.2 * x[, 3] + w * tau) else mean + shared + rnorm(n)
+  shared <- if (design == "clustered") {
+    rnorm(n / 10, sd = 0.6)[cluster] + w * rnorm(n / 10, sd = 0.6)[cluster]
+  } else {
+    0
+  }
+  y <- if (design == "binary") {
+    rbinom(n, 1, 0.4 + 0.2 * x[, 3] + w * tau)
+  } else {
+    mean + shared + rnorm(n)
+  }
   list(x = x, w = w, y = y, tau = tau, cluster = cluster)
 }
 
@@ -39,10 +50,13 @@ study <- function(once, repetitions) {
 
 intervals <- function() {
   table <- study(repetitions = repetitions, function(data, population, seed) {
-    fit <- suppressWarnings(ptcate(data$x, data$y, data$w, cost = cost, clusters = data$cluster, seed = seed, threads = 1))
+    fit <- suppressWarnings(
+      ptcate(data$x, data$y, data$w, cost = cost, clusters = data$cluster, seed = seed, threads = 1)
+    )
     treats <- suppressWarnings(predict(fit, population$x)) > cost
     covers <- function(baseline) {
-      rule <- subset(policy_value(fit, baseline = baseline), selected)
+      values <- policy_value(fit, baseline = baseline)
+      rule <- values[values$selected, ]
       truth <- mean((treats - (baseline == "all")) * (population$tau - cost))
       abs(rule$gain - truth) <= qnorm(0.975) * rule$gain_std_error + 1e-12
     }
@@ -50,27 +64,39 @@ intervals <- function() {
     c(
       average_effect = average$conf_low <= cost && cost <= average$conf_high,
       gain_over_none = covers("none"), gain_over_all = covers("all"),
-      verdict_beats = summary(fit)$verdict == "beats", rejects = attr(calibration(fit), "test")$p_value < 0.05
+      verdict_beats = summary(fit)$verdict == "beats",
+      rejects = attr(calibration(fit), "test")$p_value < 0.05
     )
   })
   show_table(paste("Coverage and rejections,", repetitions, "repetitions"), table)
 }
 
 grf_power <- function() {
-  table <- study(repetitions = repetitions / 5, function(data, population, seed) {
-    forest <- grf::causal_forest(data$x, data$y, data$w, clusters = data$cluster, num.trees = 500, num.threads = 1, seed = seed)
+  table <- study(repetitions = repetitions / 10, function(data, population, seed) {
+    forest <- grf::causal_forest(
+      data$x, data$y, data$w,
+      clusters = data$cluster, num.trees = 500, num.threads = 1, seed = seed
+    )
     grf::test_calibration(forest)[2, 4] < 0.05
   })
-  show_table(paste("grf's test_calibration(), 500 trees,", repetitions / 5, "repetitions"), table)
+  show_table(paste("grf's test_calibration(), 500 trees,", repetitions / 10, "repetitions"), table)
 }
 
 agreement <- function() {
   data <- withr::with_seed(1, draw(1000, "clustered", TRUE))
   weights <- withr::with_seed(1, runif(1000, 0.5, 2))
-  forest <- grf::causal_forest(data$x, data$y, data$w, clusters = data$cluster, sample.weights = weights, seed = 1)
+  forest <- grf::causal_forest(
+    data$x, data$y, data$w,
+    clusters = data$cluster, sample.weights = weights, seed = 1
+  )
   tau <- predict(forest)$predictions
-  nuisances <- with(forest, data.frame(mu0 = Y.hat - W.hat * tau, mu1 = Y.hat + (1 - W.hat) * tau, propensity = W.hat))
-  fit <- ptcate(data$x, data$y, data$w, nuisances = nuisances, clusters = data$cluster, weights = weights, seed = 1)
+  mu0 <- forest$Y.hat - forest$W.hat * tau
+  nuisances <- data.frame(mu0, mu1 = mu0 + tau, propensity = forest$W.hat)
+  fit <- ptcate(
+    data$x, data$y, data$w,
+    nuisances = nuisances, clusters = data$cluster, weights = weights,
+    seed = 1
+  )
   average <- abs(unlist(average_effect(fit)[1:2]) - grf::average_treatment_effect(forest))
 
   fit <- ptcate(data$x, data$y, data$w, nuisances = nuisances, seed = 1)

@@ -1,7 +1,7 @@
 # Simulated designs with a known effect, beyond the suite.
 #
-# The defaults were tuned on the suite and on `development_designs`. `reserved_designs` were written at
-# the same time and first run once the defaults were fixed; keep them out of any tuning.
+# The defaults were tuned on the suite and on `development_designs`. `reserved_designs` were written
+# at the same time and first run once the defaults were fixed; keep them out of any tuning.
 
 uniform <- function(n, p) matrix(runif(n * p, -1, 1), n)
 gaussian <- function(n, p) matrix(rnorm(n * p), n)
@@ -115,7 +115,9 @@ reserved_designs <- list(
   ring_confounding = design(3000, 10, gaussian,
     base = function(x) 3 * exp(-(x[, 1]^2 + x[, 2]^2) / 2) + (x[, 3] * x[, 4] > 0),
     tau = function(x) 0.8 * tanh(x[, 1] + x[, 5]),
-    propensity = function(x) 0.08 + 0.6 * exp(-(x[, 1]^2 + x[, 2]^2) / 2) + 0.25 * (x[, 3] * x[, 4] > 0)
+    propensity = function(x) {
+      0.08 + 0.6 * exp(-(x[, 1]^2 + x[, 2]^2) / 2) + 0.25 * (x[, 3] * x[, 4] > 0)
+    }
   ),
   faint_binary = design(30000, 8, uniform,
     base = function(x) 0.12 + 0.06 * x[, 1] + 0.03 * (x[, 2] > 0),
@@ -142,5 +144,7 @@ draw_task <- function(design, seed, test_rows = 3000) {
   tau <- drop(design$tau(x))
   w <- rbinom(n, 1, design$propensity(x))
   y <- design$noise(drop(design$base(x)) + w * tau)
-  list(x = as.data.frame(x), w = w, y = y, tau = tau, train = seq_len(n) <= design$n, cost = mean(tau))
+  list(
+    x = as.data.frame(x), w = w, y = y, tau = tau, train = seq_len(n) <= design$n, cost = mean(tau)
+  )
 }

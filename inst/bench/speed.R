@@ -13,24 +13,29 @@ torch_seconds <- function(...) {
 }
 
 against_grf <- function() {
-  seconds <- function(task) unlist(c(run_ptcate(task)[c("fit", "predict")], run_grf(task)[c("fit", "predict")]))
+  seconds <- function(task) {
+    unlist(c(run_ptcate(task)[c("fit", "predict")], run_grf(task)[c("fit", "predict")]))
+  }
   task <- hillstrom_task("Womens E-Mail", 1)
   task$cost <- 0.04
   # The first call of a session loads namespaces.
   run_ptcate(task)
   times <- rbind(Hillstrom = seconds(task), suite = rowSums(sapply(suite_tasks(), seconds)))
   table <- data.frame(
-    work = paste(rep(c("fit,", "predict,"), each = 2), rownames(times)), ptcate_s = c(times[, 1:2]), grf_s = c(times[, 3:4])
+    work = paste(rep(c("fit,", "predict,"), each = 2), rownames(times)), ptcate_s = c(times[, 1:2]),
+    grf_s = c(times[, 3:4])
   )
-  show_table("Against grf", transform(table, speed_up = grf_s / ptcate_s))
+  show_table("Against grf", cbind(table, speed_up = table$grf_s / table$ptcate_s))
 }
 
 step_seconds <- function(width, batch, reference) {
   withr::local_seed(1)
   rows <- 20000
   problem <- list(
-    x = matrix(rnorm(rows * 20), rows), side = cbind(rnorm(rows)), hidden = rep(width, 3), outputs = 1, activation = "tanh",
-    weights = rnorm(21 * width + 2 * (width + 1) * width + width + 1, sd = 1 / sqrt(width)), loss = c(0, 1, 0, 0), ridge = 0, group_lasso = 0
+    x = matrix(rnorm(rows * 20), rows), side = cbind(rnorm(rows)), hidden = rep(width, 3),
+    outputs = 1, activation = "tanh",
+    weights = rnorm(21 * width + 2 * (width + 1) * width + width + 1, sd = 1 / sqrt(width)),
+    loss = c(0, 1, 0, 0), ridge = 0, group_lasso = 0
   )
   steps <- if (reference) 300 else 2000
   median(replicate(5, core$cpp_steps(problem, steps, batch, 0.001, reference)$seconds)) / steps
@@ -48,7 +53,12 @@ training_step <- function() {
       withr::local_envvar(PTCATE_SIMD = set)
       ours <- step_seconds(width, batch, reference = FALSE)
       peak <- max(replicate(5, core$cpp_peak_flops(2e7)))
-      data.frame(width, batch, set, microseconds = 1e6 * ours, peak_gflops = peak / 1e9, percent_of_peak = 100 * flops / ours / peak, vs_eigen = eigen / ours, vs_pytorch = torch / ours)
+      data.frame(
+        width, batch, set,
+        microseconds = 1e6 * ours, peak_gflops = peak / 1e9,
+        percent_of_peak = 100 * flops / ours / peak, vs_eigen = eigen / ours,
+        vs_pytorch = torch / ours
+      )
     }))
   })
   show_table("One training step with its gather, one thread", do.call(rbind, rows), digits = 1)
@@ -58,23 +68,30 @@ training_step <- function() {
 # checks, validation passes and evaluation; PyTorch's is the three training loops alone.
 algorithm <- function() {
   data <- simulate_cate(2200, "piecewise", confounding = 0.1, seed = 1)
-  network <- function(activation, penalty) learner_mlp(c(32, 32, 32), activation, penalty, epochs = 100, learn_rate = 0.01, batch_size = 64)
+  network <- function(activation, penalty) {
+    learner_mlp(
+      c(32, 32, 32), activation, penalty,
+      epochs = 100, learn_rate = 0.01, batch_size = 64
+    )
+  }
   control <- ptcate_control(scale = 1, alpha_floor = 16, alpha_model = network("relu", 0))
   fit_once <- function() {
     ptcate(y ~ x, data, "treatment",
-      nuisances = data, pseudo_outcome = "DR", effect_model = network("tanh", 0.01), gamma = 0.9, folds = 1,
+      nuisances = data, pseudo_outcome = "DR", effect_model = network("tanh", 0.01), gamma = 0.9,
+      folds = 1,
       control = control, seed = 1, threads = 1
     )
   }
   ours <- median(replicate(5, timed(fit_once())$seconds))
   fit <- fit_once()
   file <- withr::local_tempfile()
-  target <- with(data, pseudo_outcomes(y, treatment, mu0, mu1, propensity))
+  target <- pseudo_outcomes(data$y, data$treatment, data$mu0, data$mu1, data$propensity)
   write.table(cbind(scale(data$x), target, data$tau), file, row.names = FALSE, col.names = FALSE)
   theirs <- torch_seconds("algorithm", shQuote(file), max(fit$path$points[[2]]$history$step))
   regret <- mean(pmax(data$tau, 0) - (predict(fit, data) > 0) * data$tau)
   show_table("Algorithm 1 on setting B, one thread", digits = 4, data.frame(
-    ptcate_s = ours, pytorch_s = theirs[1], speed_up = theirs[1] / ours, regret = regret, pytorch_regret = theirs[2]
+    ptcate_s = ours, pytorch_s = theirs[1], speed_up = theirs[1] / ours, regret = regret,
+    pytorch_regret = theirs[2]
   ))
 }
 
@@ -86,27 +103,65 @@ fit_at_size <- function(rows, threads) {
   data$w <- rbinom(rows, 1, plogis(data$x4 / 2))
   data$y <- data$x4 + abs(data$x5) + data$w * tau(data) + rnorm(rows)
   ptcate::ptcate(y ~ ., data[1:200, ], "w")
-  megabytes <- function(field) as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+  megabytes <- function(field) {
+    as.double(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+  }
   gc()
   writeLines("5", "/proc/self/clear_refs")
   before <- megabytes("VmRSS")
-  seconds <- system.time(fit <- ptcate::ptcate(y ~ ., data, "w", seed = 1, threads = threads))[["elapsed"]]
+  seconds <- system.time(
+    fit <- ptcate::ptcate(y ~ ., data, "w", seed = 1, threads = threads)
+  )[["elapsed"]]
   extra <- megabytes("VmHWM") - before
   pehe <- mean((predict(fit) - tau(data))^2) / var(tau(data))
   data.frame(rows, seconds, input_mb = as.double(object.size(data)) / 2^20, extra_mb = extra, pehe)
 }
 
 scaling <- function() {
-  table <- do.call(rbind, lapply(c(1e5, 1e6, 1e7), function(rows) callr::r(fit_at_size, list(rows, threads))))
-  show_table("Default fit, 20 covariates", transform(table, extra_to_input = extra_mb / input_mb), digits = c(0, 1, 0, 0, 4, 2))
+  table <- do.call(
+    rbind, lapply(c(1e5, 1e6, 1e7), function(rows) callr::r(fit_at_size, list(rows, threads)))
+  )
+  show_table(
+    "Default fit, 20 covariates", cbind(table, extra_to_input = table$extra_mb / table$input_mb),
+    digits = c(0, 1, 0, 0, 4, 2)
+  )
 }
 
 distributed <- function() {
   task <- hillstrom_task("Womens E-Mail", 1)
   previous <- future::plan(future::multisession, workers = 2)
   on.exit(future::plan(previous))
-  is_same <- identical(fit_ptcate(task, control = ptcate_control(distributed = TRUE)), fit_ptcate(task))
+  is_same <- identical(
+    fit_ptcate(task, control = ptcate_control(distributed = TRUE)), fit_ptcate(task)
+  )
   show_table("A multisession plan", data.frame(identical_to_local_fit = is_same))
 }
 
-run_parts(list(grf = against_grf, step = training_step, algorithm = algorithm, scaling = scaling, distributed = distributed))
+run_parts(
+  list(
+    grf = against_grf, step = training_step, algorithm = algorithm, scaling = scaling,
+    distributed = distributed
+  )
+)
+
+# A full run also saves the README's figure.
+if (all(c("grf", "step", "algorithm") %in% names(tables))) {
+  steps <- tables$step[!duplicated(tables$step$width), ]
+  bars <- data.frame(
+    work = c(
+      as.character(tables$grf$work),
+      sprintf("step, width %d, batch %d", steps$width, steps$batch), "Algorithm 1"
+    ),
+    speed_up = c(tables$grf$speed_up, steps$vs_pytorch, tables$algorithm$speed_up),
+    peer = rep(c("against grf", "against PyTorch"), c(4, 3))
+  )
+  bars$work <- factor(bars$work, rev(bars$work))
+  figure <- ggplot2::ggplot(bars, ggplot2::aes(speed_up, work)) +
+    ggplot2::geom_col(fill = "#0072B2", width = 0.7) +
+    ggplot2::geom_text(ggplot2::aes(label = round(speed_up)), hjust = 1.3, colour = "white") +
+    ggplot2::facet_grid(peer ~ ., scales = "free_y", space = "free_y") +
+    ggplot2::scale_x_log10(expand = ggplot2::expansion(c(0, 0.05))) +
+    ggplot2::labs(x = "Times faster, at equal threads (log scale)", y = NULL) +
+    ggplot2::theme_bw()
+  ggplot2::ggsave("ptcate-speed.png", figure, width = 7, height = 3.4, dpi = 100)
+}

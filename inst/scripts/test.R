@@ -26,5 +26,7 @@ results <- as.data.frame(testthat::test_dir(
 
 failed <- results$failed > 0 | results$error
 skipped <- results$skipped & !failed
-cat(sprintf("%d passed, %d failed, %d skipped\n", sum(!failed & !skipped), sum(failed), sum(skipped)))
+cat(
+  sprintf("%d passed, %d failed, %d skipped\n", sum(!failed & !skipped), sum(failed), sum(skipped))
+)
 quit(status = as.integer(any(failed)))

@@ -13,13 +13,18 @@ true_effect <- function(data) {
   data$score + (data$region == "south") - 0.5 * data$member
 }
 
-quick_fit <- function(data = make_trial(), formula = y ~ ., treatment = "w", ..., gamma = c(0, 0.9), seed = 1) {
+quick_fit <- function(data = make_trial(), formula = y ~ ., treatment = "w", ...,
+                      gamma = c(0, 0.9), seed = 1) {
   ptcate(formula, data, treatment, ..., gamma = gamma, seed = seed)
 }
 
 # Both the final model and the out-of-fold evaluation must agree.
-expect_same_fit <- function(fit, reference, newdata = make_trial(50, 2), reference_data = make_trial(50, 2)) {
-  testthat::expect_equal(predict(fit, newdata), predict(reference, reference_data), tolerance = 1e-6)
+expect_same_fit <- function(fit, reference, newdata = make_trial(50, 2),
+                            reference_data = make_trial(50, 2)) {
+  testthat::expect_equal(
+    predict(fit, newdata), predict(reference, reference_data),
+    tolerance = 1e-6
+  )
   testthat::expect_equal(policy_value(fit), policy_value(reference), tolerance = 1e-6)
 }
 
@@ -32,7 +37,10 @@ with_column <- function(data, name, values) {
 
 # The paper's objective with a linear g.
 linear_paper_fit <- function(data, ..., control = ptcate_control(scale = 1)) {
-  ptcate(y ~ x, data, "treatment", effect_model = learner_linear(0), control = control, seed = 1, ...)
+  ptcate(
+    y ~ x, data, "treatment",
+    effect_model = learner_linear(0), control = control, seed = 1, ...
+  )
 }
 
 sigmoid_grid <- local({

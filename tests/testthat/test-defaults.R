@@ -3,7 +3,10 @@ draw <- function(n, p, base, tau, propensity = function(x) 0.5, noise = rnorm, s
   x <- matrix(runif(n * p, -1, 1), n)
   test <- matrix(runif(1000 * p, -1, 1), 1000)
   w <- rbinom(n, 1, propensity(x))
-  list(x = x, w = w, y = base(x) + w * tau(x) + noise(n), test = test, tau = tau(test), propensity = propensity(x))
+  list(
+    x = x, w = w, y = base(x) + w * tau(x) + noise(n), test = test, tau = tau(test),
+    propensity = propensity(x)
+  )
 }
 
 effect_of <- function(task, ...) {
@@ -15,8 +18,12 @@ relative_error <- function(task, ...) {
 }
 
 test_that("the default finds steps and products among irrelevant covariates", {
-  expect_lt(relative_error(draw(2000, 30, function(x) x[, 2], function(x) 2 * (x[, 1] > 0.3))), 0.08)
-  expect_lt(relative_error(draw(2000, 15, function(x) x[, 3], function(x) 3 * x[, 1] * x[, 2])), 0.08)
+  expect_lt(
+    relative_error(draw(2000, 30, function(x) x[, 2], function(x) 2 * (x[, 1] > 0.3))), 0.08
+  )
+  expect_lt(
+    relative_error(draw(2000, 15, function(x) x[, 3], function(x) 3 * x[, 1] * x[, 2])), 0.08
+  )
 })
 
 test_that("the default copes with heavy tails and rare treatment", {
@@ -27,7 +34,11 @@ test_that("the default copes with heavy tails and rare treatment", {
 
 test_that("without heterogeneity the estimate shrinks to a constant", {
   spreads <- vapply(1:4, function(seed) {
-    sd(effect_of(draw(2000, 10, function(x) 2 * x[, 1] + x[, 2]^2, function(x) rep(1, nrow(x)), seed = seed)))
+    sd(
+      effect_of(
+        draw(2000, 10, function(x) 2 * x[, 1] + x[, 2]^2, function(x) rep(1, nrow(x)), seed = seed)
+      )
+    )
   }, 0)
   # The standard error of the average effect is 0.045.
   expect_lt(mean(spreads), 0.045)
@@ -35,13 +46,19 @@ test_that("without heterogeneity the estimate shrinks to a constant", {
 
 test_that("the default stays right when only the propensity knows the confounder", {
   confounder <- function(x) sign(sin(500 * x[, 1]))
-  task <- draw(6000, 3, function(x) confounder(x) * (1 + x[, 2]), function(x) x[, 3], function(x) 0.5 + 0.3 * confounder(x))
+  task <- draw(
+    6000, 3, function(x) confounder(x) * (1 + x[, 2]), function(x) x[, 3],
+    function(x) 0.5 + 0.3 * confounder(x)
+  )
   expect_gt(relative_error(task, propensity = task$propensity, pseudo_outcome = "PI"), 3)
   expect_lt(relative_error(task, propensity = task$propensity), 0.1)
 })
 
 test_that("the default corrects a misspecified outcome model by an estimated propensity", {
-  task <- draw(4000, 4, function(x) 4 * x[, 1]^2, function(x) x[, 2] + (x[, 3] > 0), function(x) plogis(4 * x[, 1]^2 - 1.5))
+  task <- draw(
+    4000, 4, function(x) 4 * x[, 1]^2, function(x) x[, 2] + (x[, 3] > 0),
+    function(x) plogis(4 * x[, 1]^2 - 1.5)
+  )
   expect_gt(relative_error(task, outcome_model = "linear", pseudo_outcome = "PI"), 1)
   expect_lt(relative_error(task, outcome_model = "linear"), 0.15)
 })
@@ -59,7 +76,13 @@ test_that("modifiers restrict g while every covariate adjusts for confounding", 
   data$y <- data$age / 10 + data$w * data$score + withr::with_seed(2, rnorm(2000, sd = 0.5))
   fit <- quick_fit(data, modifiers = ~score, effect_model = "linear", gamma = 0)
   expect_equal(coef(fit), c("(Intercept)" = 0, score = 1), tolerance = 0.1)
-  expect_identical(predict(fit, data["score"]), predict(quick_fit(data, modifiers = "score", effect_model = "linear", gamma = 0), data))
-  expect_identical(coef(quick_fit(data, y ~ . - score, modifiers = ~score, effect_model = "linear", gamma = 0)), coef(fit))
+  expect_identical(
+    predict(fit, data["score"]),
+    predict(quick_fit(data, modifiers = "score", effect_model = "linear", gamma = 0), data)
+  )
+  expect_identical(
+    coef(quick_fit(data, y ~ . - score, modifiers = ~score, effect_model = "linear", gamma = 0)),
+    coef(fit)
+  )
   expect_gt(policy_value(fit, data)$gain[1], 0.3)
 })

@@ -5,7 +5,9 @@ test_that("the gain curve is the running sum of scores in order of priority", {
   running <- c(0, cumsum(benefit[order(-predict(fit))])) / 200
   curve <- gain_curve(fit)
   expect_equal(curve$gain, running[seq(1, 201, 2)])
-  expect_equal(attr(curve, "area")$estimate, mean(running[-1] + running[-201]) / 2 - running[201] / 2)
+  expect_equal(
+    attr(curve, "area")$estimate, mean(running[-1] + running[-201]) / 2 - running[201] / 2
+  )
   all <- policy_value(fit)[policy_value(fit)$rule == "all", ]
   expect_equal(c(curve$gain[101], curve$std_error[101]), c(all$gain, all$gain_std_error))
 })
@@ -14,7 +16,10 @@ test_that("tied scores give the same curve in any row order", {
   fit <- quick_fit(modifiers = ~region)
   new <- make_trial(300, 2)
   expect_length(unique(predict(fit, new)), 3)
-  expect_equal(gain_curve(fit, new[order(new$y * (2 * new$w - 1)), ]), gain_curve(fit, new), tolerance = 1e-12)
+  expect_equal(
+    gain_curve(fit, new[order(new$y * (2 * new$w - 1)), ]), gain_curve(fit, new),
+    tolerance = 1e-12
+  )
   expect_identical(nrow(calibration(fit, new)), 3L)
 })
 
@@ -37,11 +42,15 @@ test_that("a good fit is calibrated, and the test agrees with a robust regressio
 
   new <- make_trial(500, 2)
   zeros <- data.frame(mu0 = numeric(500), mu1 = 0, propensity = 0.5)
-  model <- lm(y ~ 0 + I(w - 0.5) + I((w - 0.5) * drop(scale(predict(fit, new), scale = FALSE))), new)
+  model <- lm(
+    y ~ 0 + I(w - 0.5) + I((w - 0.5) * drop(scale(predict(fit, new), scale = FALSE))), new
+  )
   regressor <- model.matrix(model)[, 2]
   test <- attr(calibration(fit, new, nuisances = zeros), "test")
   expect_equal(test$slope, coef(model)[[2]])
-  expect_equal(test$std_error, sqrt(sum((regressor * resid(model))^2) * 500 / 499) / sum(regressor^2))
+  expect_equal(
+    test$std_error, sqrt(sum((regressor * resid(model))^2) * 500 / 499) / sum(regressor^2)
+  )
 })
 
 test_that("importance is per original covariate, and follows the effect rather than the outcome", {
@@ -67,12 +76,18 @@ test_that("every plot builds without a warning, for both kinds of effect model",
 
 test_that("the effect plot shows the model's slope", {
   fit <- quick_fit(effect_model = "linear", gamma = 0)
-  expect_equal(coef(lm(y ~ value, plot(fit, "effect", "score")$data))[[2]], coef(fit)[["score"]], tolerance = 1e-5)
+  expect_equal(
+    coef(lm(y ~ value, plot(fit, "effect", "score")$data))[[2]], coef(fit)[["score"]],
+    tolerance = 1e-5
+  )
 })
 
 test_that("diagnostics print, and their parts are plain data frames", {
   fit <- quick_fit()
-  results <- list("Area above" = gain_curve(fit), "Test for heterogeneity" = calibration(fit), "shuffled" = importance(fit))
+  results <- list(
+    "Area above" = gain_curve(fit), "Test for heterogeneity" = calibration(fit),
+    "shuffled" = importance(fit)
+  )
   for (text in names(results)) {
     expect_output(print(results[[text]]), text)
     expect_identical(class(results[[text]][1:2, 1:2]), "data.frame")

@@ -1,4 +1,5 @@
-# Serves `bytes` as /good, and spoilt as /short and /altered, from another process. Returns its address.
+# Serves `bytes` as /good, and spoilt as /short and /altered, from another process. Returns its
+# address.
 local_server <- function(bytes, env = parent.frame()) {
   server <- callr::r_bg(args = list(bytes), function(bytes) {
     port <- parallelly::freePort()
@@ -8,10 +9,23 @@ local_server <- function(bytes, env = parent.frame()) {
       client <- socketAccept(listener, blocking = TRUE, open = "r+b", timeout = 60)
       name <- strsplit(readLines(client, 1), " ")[[1]][2]
       while (nzchar(readLines(client, 1))) next
-      body <- switch(name, "/good" = bytes, "/short" = head(bytes, -5), "/altered" = rev(bytes), raw())
+      body <- switch(name,
+        "/good" = bytes,
+        "/short" = head(bytes, -5),
+        "/altered" = rev(bytes),
+        raw()
+      )
       status <- if (length(body) > 0) "200 OK" else "404 Not Found"
       promised <- if (length(body) > 0) length(bytes) else 0
-      writeBin(c(charToRaw(paste0("HTTP/1.1 ", status, "\r\nContent-Length: ", promised, "\r\nConnection: close\r\n\r\n")), body), client)
+      writeBin(
+        c(
+          charToRaw(
+            paste0(
+              "HTTP/1.1 ", status, "\r\nContent-Length: ", promised, "\r\nConnection: close\r\n\r\n"
+            )
+          ), body
+        ), client
+      )
       close(client)
     }
   })
@@ -51,7 +65,9 @@ test_that("hillstrom() downloads the real file once, and refuses an altered one"
   file <- file.path(Sys.getenv("PTCATE_DATA"), "hillstrom.csv")
   server <- local_server(readBin(file, "raw", file.size(file)))
   withr::local_envvar(PTCATE_DATA = NA, R_USER_CACHE_DIR = withr::local_tempdir())
-  from <- function(name) withr::with_options(list(ptcate.hillstrom_url = paste0(server, name)), hillstrom())
+  from <- function(name) {
+    withr::with_options(list(ptcate.hillstrom_url = paste0(server, name)), hillstrom())
+  }
   expect_error(from("/altered"), "checksum", class = "ptcate_error_download")
   expect_identical(dim(from("/good")), c(64000L, 12L))
   expect_identical(dim(from("/absent")), c(64000L, 12L))

@@ -8,12 +8,17 @@ email_fit <- function(email, cost) {
 test_that("the experiment has its published visit rates", {
   skip_without_data()
   emails <- hillstrom()
-  expect_identical(round(as.vector(tapply(emails$visit, emails$segment, mean)), 4), c(0.1062, 0.1828, 0.1514))
+  expect_identical(
+    round(as.vector(tapply(emails$visit, emails$segment, mean)), 4), c(0.1062, 0.1828, 0.1514)
+  )
 })
 
 test_that("targeting the men's e-mail does not beat sending it to everyone", {
   skip_without_data()
-  expect_output(print(summary(email_fit("Mens E-Mail", 0))), "does not beat the best blanket rule, treating everyone")
+  expect_output(
+    print(summary(email_fit("Mens E-Mail", 0))),
+    "does not beat the best blanket rule, treating everyone"
+  )
 })
 
 test_that("targeting the women's e-mail pays at a cost, and the slim fit is small", {

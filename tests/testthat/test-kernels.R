@@ -5,15 +5,20 @@ on_grid <- function(values) round(values * 1024) / 1024
 
 make_problem <- function(loss, rows, inputs, hidden, activation, outputs = 1, penalty = 0) {
   widths <- c(inputs, hidden, outputs)
-  layers <- lapply(seq_along(widths)[-1], function(l) rnorm((widths[l - 1] + 1) * widths[l], sd = 1 / sqrt(widths[l - 1] + 1)))
+  layers <- lapply(seq_along(widths)[-1], function(l) {
+    rnorm((widths[l - 1] + 1) * widths[l], sd = 1 / sqrt(widths[l - 1] + 1))
+  })
   side <- cbind(
-    target = if (loss == "logistic") rbinom(rows, 1, 0.5) else rnorm(rows), weight = runif(rows, 0.5, 2),
+    target = if (loss == "logistic") rbinom(rows, 1, 0.5) else rnorm(rows),
+    weight = runif(rows, 0.5, 2),
     offset = rnorm(rows), lead = runif(rows, 0.5, 1), partner = rnorm(rows),
     extra = if (loss == "policy") runif(rows, 1, 5) else rnorm(rows), emphasis = runif(rows, 0.5, 2)
   )
   list(
-    x = on_grid(matrix(rnorm(rows * inputs), rows)), side = on_grid(side), hidden = hidden, outputs = outputs,
-    activation = activation, weights = on_grid(unlist(layers)), loss = c(losses[[loss]], 1.25, 0.625, 2),
+    x = on_grid(matrix(rnorm(rows * inputs), rows)), side = on_grid(side), hidden = hidden,
+    outputs = outputs,
+    activation = activation, weights = on_grid(unlist(layers)),
+    loss = c(losses[[loss]], 1.25, 0.625, 2),
     ridge = penalty, group_lasso = penalty
   )
 }
@@ -31,14 +36,22 @@ objective_in_r <- function(problem, weights) {
     penalty <- penalty + problem$ridge * sum(matrix^2)
     if (l == length(widths)) break
     if (l == 2) penalty <- penalty + problem$group_lasso * sum(sqrt(rowSums(matrix^2)))
-    values <- switch(problem$activation, tanh = tanh(values), relu = pmax(values, 0), silu = values * plogis(values))
+    values <- switch(problem$activation,
+      tanh = tanh(values),
+      relu = pmax(values, 0),
+      silu = values * plogis(values)
+    )
   }
   penalty + mean_loss_in_r(problem, values)
 }
 
 mean_loss_in_r <- function(problem, outputs) {
   side <- as.data.frame(problem$side)
-  f <- side$offset + problem$loss[2] * side$lead * outputs[, 1] + if (ncol(outputs) == 2) side$partner * outputs[, 2] else 0
+  f <- side$offset + problem$loss[2] * side$lead * outputs[, 1] + if (ncol(outputs) == 2) {
+    side$partner * outputs[, 2]
+  } else {
+    0
+  }
   entropy <- function(logit, label) -dbinom(label, 1, plogis(logit), log = TRUE)
   gamma <- problem$loss[3]
   mean(side$weight * switch(problem$loss[1] + 1,
@@ -51,16 +64,26 @@ mean_loss_in_r <- function(problem, outputs) {
 
 test_that("every loss's gradient agrees with finite differences", {
   withr::local_seed(1)
-  cases <- expand.grid(loss = names(losses), activation = c("tanh", "relu", "silu"), stringsAsFactors = FALSE)
+  cases <- expand.grid(
+    loss = names(losses), activation = c("tanh", "relu", "silu"), stringsAsFactors = FALSE
+  )
   for (i in seq_len(nrow(cases))) {
-    problem <- make_problem(cases$loss[i], 19, 3, c(5, 4), cases$activation[i], 1 + i %% 2, penalty = 0.0625)
+    problem <- make_problem(
+      cases$loss[i], 19, 3, c(5, 4), cases$activation[i], 1 + i %% 2,
+      penalty = 0.0625
+    )
     numeric <- vapply(seq_along(problem$weights), function(j) {
       step <- replace(0 * problem$weights, j, 1e-6)
-      (objective_in_r(problem, problem$weights + step) - objective_in_r(problem, problem$weights - step)) / 2e-6
+      (objective_in_r(
+        problem, problem$weights + step
+      ) - objective_in_r(problem, problem$weights - step)) / 2e-6
     }, 0)
     expect_lt(max(abs(cpp_gradient(problem, reference = FALSE)$gradient - numeric)), 1e-4)
     problem$ridge <- problem$group_lasso <- 0
-    expect_equal(cpp_gradient(problem, reference = FALSE)$loss, objective_in_r(problem, problem$weights), tolerance = 1e-4)
+    expect_equal(
+      cpp_gradient(problem, reference = FALSE)$loss, objective_in_r(problem, problem$weights),
+      tolerance = 1e-4
+    )
   }
 })
 
@@ -74,7 +97,8 @@ test_that("each instruction set agrees with a double-precision Eigen network at 
       errors <- vapply(c(1, 5, 16, 37, 257), function(rows) {
         problem <- make_problem(
           sample(names(losses), 1), rows, sample(c(1, 4, 5, 16, 21, 70), 1), hidden,
-          sample(c("tanh", "relu", "silu"), 1), sample(2, 1), penalty = 0.03125
+          sample(c("tanh", "relu", "silu"), 1), sample(2, 1),
+          penalty = 0.03125
         )
         plain <- unlist(cpp_gradient(problem, reference = TRUE))
         max(abs(unlist(cpp_gradient(problem, reference = FALSE)) - plain)) / max(1, abs(plain))

@@ -1,13 +1,19 @@
 test_that("the linear learner is least squares per arm, ridge when penalised", {
   data <- make_trial()
   fit <- quick_fit(data, outcome_model = learner_linear(0), folds = 1, gamma = 0)
-  expect_equal(fit$rows$mu1, unname(predict(lm(y ~ . - w, data[data$w == 1, ]), data)), tolerance = 1e-4)
+  expect_equal(
+    fit$rows$mu1, unname(predict(lm(y ~ . - w, data[data$w == 1, ]), data)),
+    tolerance = 1e-4
+  )
 
   fit <- quick_fit(data, y ~ age + score, outcome_model = learner_linear(0.5), folds = 1, gamma = 0)
   control <- data[data$w == 0, ]
   x <- scale(control[c("age", "score")]) * sqrt(nrow(control) / (nrow(control) - 1))
   slopes <- solve(crossprod(x) / nrow(x) + diag(0.5, 2), crossprod(x, control$y) / nrow(x))
-  expect_equal(fit$rows$mu0[data$w == 0], unname(drop(mean(control$y) + x %*% slopes)), tolerance = 1e-4)
+  expect_equal(
+    fit$rows$mu0[data$w == 0], unname(drop(mean(control$y) + x %*% slopes)),
+    tolerance = 1e-4
+  )
 })
 
 test_that("the linear learner is weighted logistic regression for a propensity", {
@@ -15,18 +21,30 @@ test_that("the linear learner is weighted logistic regression for a propensity",
   data$w <- withr::with_seed(1, rbinom(400, 1, plogis(data$score)))
   weights <- rep(1:4, 100)
   fit <- quick_fit(data, propensity = learner_linear(0), weights = weights, folds = 1, gamma = 0)
-  expect_equal(fit$rows$propensity, unname(fitted(glm(w ~ . - y, binomial, data, weights = weights))), tolerance = 1e-4)
+  expect_equal(
+    fit$rows$propensity, unname(fitted(glm(w ~ . - y, binomial, data, weights = weights))),
+    tolerance = 1e-4
+  )
 })
 
 test_that("every built-in outcome model and pseudo-outcome recovers the effect", {
   data <- simulate_cate(800, noise = 0.1, confounding = 1, seed = 1)
-  learners <- list(learner_mlp(16, "tanh", 0, 100, 0.03, 32), learner_tarnet(c(16, 8), "silu", 0, learn_rate = 0.02), learner_mlp())
+  learners <- list(
+    learner_mlp(16, "tanh", 0, 100, 0.03, 32),
+    learner_tarnet(c(16, 8), "silu", 0, learn_rate = 0.02), learner_mlp()
+  )
   for (learner in learners) {
-    fit <- quick_fit(data, y ~ x, "treatment", outcome_model = learner, pseudo_outcome = "PI", folds = 2, gamma = 0)
+    fit <- quick_fit(
+      data, y ~ x, "treatment",
+      outcome_model = learner, pseudo_outcome = "PI", folds = 2, gamma = 0
+    )
     expect_lt(mean_square(predict(fit, sigmoid_grid) - sigmoid_grid$tau), 0.01)
   }
   for (type in c("DR", "RA", "IPW", "R")) {
-    fit <- quick_fit(data, y ~ x, "treatment", pseudo_outcome = type, propensity = "linear", gamma = 0)
+    fit <- quick_fit(
+      data, y ~ x, "treatment",
+      pseudo_outcome = type, propensity = "linear", gamma = 0
+    )
     expect_lt(mean_square(predict(fit, sigmoid_grid) - sigmoid_grid$tau), 0.05)
   }
 })
@@ -34,7 +52,9 @@ test_that("every built-in outcome model and pseudo-outcome recovers the effect",
 test_that("models of a binary outcome stay within [0, 1]", {
   data <- make_trial(600)
   data$y <- withr::with_seed(1, runif(600) < plogis(4 * data$score + data$w))
-  for (learner in list("auto", "linear", learner_tarnet(8, epochs = 10), learner_mlp(8, epochs = 10))) {
+  for (learner in list(
+    "auto", "linear", learner_tarnet(8, epochs = 10), learner_mlp(8, epochs = 10)
+  )) {
     rows <- quick_fit(data, outcome_model = learner, gamma = 0, folds = 2)$rows
     expect_true(all(c(rows$mu0, rows$mu1) >= 0 & c(rows$mu0, rows$mu1) <= 1))
     expect_gt(cor(rows$mu0, plogis(4 * data$score)), 0.7)
@@ -55,7 +75,8 @@ test_that("a failure in a worker thread names its stage, and the next fit works"
   data$y <- data$y * 1e30
   expect_error(
     quick_fit(data, effect_model = learner_mlp(8), control = ptcate_control(scale = 1e-30)),
-    "effect model", class = "ptcate_error_training"
+    "effect model",
+    class = "ptcate_error_training"
   )
   expect_s3_class(quick_fit(), "ptcate")
 })
@@ -70,7 +91,18 @@ test_that("a custom learner is cross-fitted on the same folds as a built-in one"
   weights <- rep(1:2, 200)
   custom <- quick_fit(data, outcome_model = least_squares, weights = weights)
   built_in <- quick_fit(data, outcome_model = learner_linear(0), weights = weights)
-  expect_equal(custom$rows[c("mu0", "mu1", "fold")], built_in$rows[c("mu0", "mu1", "fold")], tolerance = 1e-4)
+  expect_equal(
+    custom$rows[c("mu0", "mu1", "fold")], built_in$rows[c("mu0", "mu1", "fold")],
+    tolerance = 1e-4
+  )
+})
+
+test_that("a custom learner gets the model matrix, in the user's units", {
+  data <- make_trial()
+  seen <- NULL
+  spy <- learner_custom(function(x, y) seen <<- x, function(model, x) rep(0.5, nrow(x)))
+  quick_fit(data, propensity = spy, folds = 1)
+  expect_identical(seen, `rownames<-`(model.matrix(y ~ . - w, data)[, -1], NULL))
 })
 
 test_that("a custom learner never predicts a row that it was trained on", {
@@ -101,13 +133,22 @@ test_that("ranger and glmnet serve as nuisance models, reproducibly", {
 })
 
 test_that("a missing package is named with its remedy", {
-  expect_error(check_package("no.such.package", "It"), "install.packages(\"no.such.package\")", fixed = TRUE, class = "ptcate_error_package")
+  expect_error(
+    check_package("no.such.package", "It"), "install.packages(\"no.such.package\")",
+    fixed = TRUE,
+    class = "ptcate_error_package"
+  )
 })
 
 test_that("a custom learner's faults name the stage", {
   broken <- learner_custom(function(x, y) stop("out of ink"), identity)
   expect_error(quick_fit(propensity = broken), "propensity model", class = "ptcate_error_training")
-  for (bad in list(function(model, x) 1, function(model, x) rep(NaN, nrow(x)), function(model, x) rep("a", nrow(x)))) {
-    expect_error(quick_fit(outcome_model = learner_custom(function(x, y) NULL, bad)), "outcome model", class = "ptcate_error_training")
+  for (bad in list(
+    function(model, x) 1, function(model, x) rep(NaN, nrow(x)), function(model, x) rep("a", nrow(x))
+  )) {
+    expect_error(
+      quick_fit(outcome_model = learner_custom(function(x, y) NULL, bad)), "outcome model",
+      class = "ptcate_error_training"
+    )
   }
 })

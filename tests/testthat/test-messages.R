@@ -58,7 +58,9 @@ test_that("sizes past the limits are refused before anything is allocated", {
   expect_snapshot(error = TRUE, {
     ptcate(Matrix::sparseMatrix(1, 1, x = 1, dims = c(1e6, 1e4)), trial$y, trial$w)
     ptcate(matrix(0, 2, 30000), 1:2, 0:1)
-    quick_fit(transform(trial, a = factor(age), b = factor(rev(age)), c = factor(sort(age))), y ~ a:b:c)
+    quick_fit(
+      transform(trial, a = factor(age), b = factor(rev(age)), c = factor(sort(age))), y ~ a:b:c
+    )
     learner_mlp(1e6)
     learner_mlp(c(4000, 4000))
     quick_fit(cbind(trial, matrix(sin(1:1200000), 400)), effect_model = learner_mlp(4000))
@@ -80,13 +82,26 @@ test_that("braces, percent signs and backticks are shown as typed", {
   withr::local_pdf(NULL)
   along <- plot(fit, "effect", name)
   expect_identical(along$labels$x, name)
-  for (one in list(along, plot(fit, "overlap"), plot(importance(fit)))) expect_silent(ggplot2::ggplotGrob(one))
+  for (one in list(
+    along, plot(fit, "overlap"), plot(importance(fit))
+  )) {
+    expect_silent(ggplot2::ggplotGrob(one))
+  }
 })
 
 test_that("the summary says what was compared and chosen, and ends with the verdict", {
   data <- with_column(make_trial(), "w", factor(make_trial()$w, labels = c("usual", "new")))
   text <- paste(capture.output(summary(quick_fit(data, cost = 0.1))), collapse = " ")
-  expect_match(text, "\"new\" \\(treated\\) against \"usual\" \\(control\\).*Average effect.*stepwise.*penalty.*alpha floor.*Verdict: Targeting beats")
-  expect_output(print(learner_mlp(c(8, 4), epochs = 3)), "mlp (hidden_units 8-4, epochs 3)", fixed = TRUE)
+  expect_match(
+    text,
+    paste0(
+      "\"new\" \\(treated\\) against \"usual\" \\(control\\).*Average effect",
+      ".*stepwise.*penalty.*alpha floor.*Verdict: Targeting beats"
+    )
+  )
+  expect_output(
+    print(learner_mlp(c(8, 4), epochs = 3)), "mlp (hidden_units 8-4, epochs 3)",
+    fixed = TRUE
+  )
   expect_output(print(ptcate_control()), "alpha_floor +1, 4, 16, 64")
 })

@@ -2,11 +2,18 @@ test_that("decisions threshold the effect at the cost, in the user's labels", {
   data <- make_trial()
   data$w <- factor(data$w, 1:0, c("call", "wait"))
   fit <- quick_fit(data, arms = c("wait", "call"), cost = 0.3)
-  expected <- function(cost) factor(ifelse(predict(fit, data) > cost, "call", "wait"), c("wait", "call"))
+  expected <- function(cost) {
+    factor(ifelse(predict(fit, data) > cost, "call", "wait"), c("wait", "call"))
+  }
   expect_identical(predict(fit, data, "decision"), expected(0.3))
-  expect_identical(suppressMessages(predict(fit, data, "decision", cost = data$age / 100)), expected(data$age / 100))
+  expect_identical(
+    suppressMessages(predict(fit, data, "decision", cost = data$age / 100)),
+    expected(data$age / 100)
+  )
   expect_identical(predict(fit, data, "probability") > 0.5, expected(0.3) == "call")
-  expect_identical(predict(fit, type = "probability") > 0.5, predict(fit, type = "decision") == "call")
+  expect_identical(
+    predict(fit, type = "probability") > 0.5, predict(fit, type = "decision") == "call"
+  )
   expect_equal(mean(predict(fit, type = "decision") == "call"), glance(fit)$share_treated)
 })
 
@@ -18,7 +25,10 @@ test_that("a cost per row is used in the fit and looked up in new data", {
   expect_identical(predict(fit, data, "decision") == "1", predict(fit, data) > data$price)
   expect_identical(predict(fit, type = "decision") == "1", predict(fit) > data$price)
   expect_error(predict(fit, make_trial(), "decision"), "price", class = "ptcate_error")
-  expect_error(predict(quick_fit(cost = data$price), data, "decision"), "cost", class = "ptcate_error")
+  expect_error(
+    predict(quick_fit(cost = data$price), data, "decision"), "cost",
+    class = "ptcate_error"
+  )
 })
 
 test_that("a budget is never exceeded, never wasted, and goes to the largest net benefit", {
@@ -66,7 +76,10 @@ test_that("coefficients are on the covariates' own scales and reproduce predicti
   x <- model.matrix(formula, data)
   for (gamma in c(0, 0.9)) {
     expect_named(coef(fit, gamma), colnames(x))
-    expect_equal(unname(drop(x %*% coef(fit, gamma))), predict(fit, data, gamma = gamma), tolerance = 1e-5)
+    expect_equal(
+      unname(drop(x %*% coef(fit, gamma))), predict(fit, data, gamma = gamma),
+      tolerance = 1e-5
+    )
   }
   expect_error(coef(quick_fit()), "linear", class = "ptcate_error")
 })
@@ -95,7 +108,12 @@ test_that("tidiers agree with the accessors", {
   fit <- quick_fit(data, effect_model = "linear")
   expect_identical(tidy(fit), data.frame(term = names(coef(fit)), estimate = unname(coef(fit))))
   expect_identical(tidy(fit, "path"), policy_value(fit))
-  expect_identical(glance(fit)[c("nobs", "average_effect")], data.frame(nobs = 400L, average_effect = average_effect(fit)$estimate))
-  expect_identical(augment(fit), cbind(data, .effect = predict(fit), .decision = predict(fit, type = "decision")))
+  expect_identical(
+    glance(fit)[c("nobs", "average_effect")],
+    data.frame(nobs = 400L, average_effect = average_effect(fit)$estimate)
+  )
+  expect_identical(
+    augment(fit), cbind(data, .effect = predict(fit), .decision = predict(fit, type = "decision"))
+  )
   expect_identical(augment(fit, data[1:5, ])$.effect, predict(fit, data[1:5, ]))
 })

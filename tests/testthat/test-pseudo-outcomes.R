@@ -21,7 +21,9 @@ test_that("DR is unbiased with either nuisance wrong, unlike the others", {
   wrong_propensity <- modifyList(truth, list(propensity = 0.7))
   expect_equal(conditional_mean("DR", truth, wrong_means), 2.5)
   expect_equal(conditional_mean("DR", truth, wrong_propensity), 2.5)
-  expect_gt(abs(conditional_mean("DR", truth, modifyList(wrong_means, wrong_propensity[3])) - 2.5), 1)
+  expect_gt(
+    abs(conditional_mean("DR", truth, modifyList(wrong_means, wrong_propensity[3])) - 2.5), 1
+  )
   expect_gt(abs(conditional_mean("RA", truth, wrong_means) - 2.5), 1)
   expect_gt(abs(conditional_mean("IPW", truth, wrong_propensity) - 2.5), 1)
 })

@@ -1,6 +1,9 @@
 test_that("fits are bit-identical for 1, 2 and 7 threads", {
   data <- make_trial(600)
-  for (arguments in list(list(), list(outcome_model = learner_mlp(epochs = 3), effect_model = "linear", pseudo_outcome = "DR"))) {
+  for (arguments in list(
+    list(),
+    list(outcome_model = learner_mlp(epochs = 3), effect_model = "linear", pseudo_outcome = "DR")
+  )) {
     fits <- lapply(c(1, 2, if (identical(Sys.getenv("NOT_CRAN"), "true")) 7), function(threads) {
       do.call(ptcate, c(list(y ~ ., data, "w", seed = 1, threads = threads), arguments))
     })
@@ -39,7 +42,9 @@ test_that("a forked child can fit after a threaded fit in its parent", {
   skip_on_os("windows")
   skip_on_cran()
   parent <- predict(quick_fit())
-  expect_identical(parallel::mclapply(1:2, function(i) predict(quick_fit()), mc.cores = 2), list(parent, parent))
+  expect_identical(
+    parallel::mclapply(1:2, function(i) predict(quick_fit()), mc.cores = 2), list(parent, parent)
+  )
 })
 
 test_that("a multisession plan gives the local fit, bit for bit", {
@@ -49,14 +54,19 @@ test_that("a multisession plan gives the local fit, bit for bit", {
   withr::defer(future::plan(previous))
   data <- make_trial()
   distributed <- ptcate_control(distributed = TRUE)
-  expect_identical(quick_fit(data, control = distributed, modifiers = ~score), quick_fit(data, modifiers = ~score))
+  expect_identical(
+    quick_fit(data, control = distributed, modifiers = ~score), quick_fit(data, modifiers = ~score)
+  )
   x <- data.matrix(data[1:3])
-  expect_identical(ptcate(x, data$y, data$w, seed = 1, control = distributed), ptcate(x, data$y, data$w, seed = 1))
+  expect_identical(
+    ptcate(x, data$y, data$w, seed = 1, control = distributed), ptcate(x, data$y, data$w, seed = 1)
+  )
 
   failing <- ptcate_control(scale = 1e-30, distributed = TRUE)
   expect_error(
     quick_fit(transform(data, y = y * 1e30), effect_model = learner_mlp(8), control = failing),
-    "worker", class = "ptcate_error_training"
+    "worker",
+    class = "ptcate_error_training"
   )
 })
 
@@ -69,13 +79,18 @@ test_that("an interrupt stops the threads, and the next fit works", {
   session$run(function() library(ptcate))
   session$call(function() {
     endless <- learner_mlp(32, "tanh", 0, epochs = 1e9, learn_rate = 0.01)
-    tryCatch(ptcate(y ~ x, simulate_cate(500), "treatment", outcome_model = endless), interrupt = function(signal) "stopped")
+    tryCatch(
+      ptcate(y ~ x, simulate_cate(500), "treatment", outcome_model = endless),
+      interrupt = function(signal) "stopped"
+    )
   })
   session$poll_process(2000)
   session$interrupt()
   session$poll_process(60000)
   expect_identical(session$read()$result, "stopped")
-  expect_identical(session$run(function() nobs(ptcate(y ~ x, simulate_cate(200), "treatment"))), 200L)
+  expect_identical(
+    session$run(function() nobs(ptcate(y ~ x, simulate_cate(200), "treatment"))), 200L
+  )
 })
 
 test_that("the progress bar names its stages and changes nothing", {

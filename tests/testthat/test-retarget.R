@@ -2,7 +2,9 @@ path <- c(0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98)
 
 unsmoothed_loss <- function(fit, gamma) {
   effect <- predict(fit, sigmoid_grid, gamma = gamma)
-  (1 - gamma) * mean_square(effect - sigmoid_grid$tau) - gamma * mean((effect > 0) * sigmoid_grid$tau)
+  (1 - gamma) * mean_square(effect - sigmoid_grid$tau) - gamma * mean(
+    (effect > 0) * sigmoid_grid$tau
+  )
 }
 
 test_that("a linear g reaches the minimum of the objective at every gamma", {
@@ -25,11 +27,17 @@ test_that("the most accurate line gives a worse policy than another line (Theore
 test_that("under true nuisances all pseudo-outcomes lead to the same g (Theorem 2)", {
   # Both arms at every x, without noise, make sample means equal to expectations.
   x <- rep(seq(-1, 1, length.out = 2000), each = 2)
-  data <- data.frame(x, treatment = 0:1, mu0 = x^2, mu1 = x^2 + 2 * plogis(10 * x) - 0.5, propensity = 0.5)
+  data <- data.frame(
+    x,
+    treatment = 0:1, mu0 = x^2, mu1 = x^2 + 2 * plogis(10 * x) - 0.5, propensity = 0.5
+  )
   data$y <- ifelse(data$treatment == 1, data$mu1, data$mu0)
   control <- ptcate_control(scale = 1, alpha_floor = 16)
   lines <- lapply(c("PI", "RA", "IPW", "DR"), function(type) {
-    fit <- linear_paper_fit(data, nuisances = data, pseudo_outcome = type, folds = 1, control = control)
+    fit <- linear_paper_fit(
+      data,
+      nuisances = data, pseudo_outcome = type, folds = 1, control = control
+    )
     vapply(path, coef, numeric(2), object = fit)
   })
   expect_gt(max(abs(lines[[1]][, 1] - lines[[1]][, 7])), 0.2)
@@ -41,23 +49,33 @@ test_that("the error from wrong nuisances is first order, and second order for D
   tau <- 2 * plogis(10 * x) - 0.5
   data <- data.frame(x, treatment = 0:1, y = 1 + 0:1 * tau)
   line <- function(type, mean_error, propensity_error) {
-    nuisances <- data.frame(mu0 = 1 - mean_error / 2, mu1 = 1 + tau + mean_error, propensity = 0.5 + propensity_error / 4)
+    nuisances <- data.frame(
+      mu0 = 1 - mean_error / 2, mu1 = 1 + tau + mean_error, propensity = 0.5 + propensity_error / 4
+    )
     coef(linear_paper_fit(data, nuisances = nuisances, pseudo_outcome = type, folds = 1, gamma = 0))
   }
   error <- function(type, ...) sqrt(sum((line(type, ...) - line(type, 0, 0))^2))
   order <- function(type) log2(error(type, 0.04, 0.04) / error(type, 0.02, 0.02))
   for (type in c("PI", "RA", "IPW")) expect_equal(order(type), 1, tolerance = 0.05)
   expect_equal(order("DR"), 2, tolerance = 0.05)
-  expect_lt(max(error("DR", 0.5, 0), error("DR", 0, 0.5), error("RA", 0, 0.5), error("IPW", 0.5, 0)), 1e-5)
+  expect_lt(
+    max(error("DR", 0.5, 0), error("DR", 0, 0.5), error("RA", 0, 0.5), error("IPW", 0.5, 0)), 1e-5
+  )
 })
 
 test_that("in setting A, retargeting cuts regret to a quarter for each pseudo-outcome", {
   data <- simulate_cate(2200, seed = 3)
   network <- learner_mlp(c(32, 32, 32), "tanh", penalty = 0, learn_rate = 0.01)
   for (type in c("PI", "RA", "IPW", "DR")) {
-    fit <- linear_paper_fit(data, outcome_model = network, propensity = 0.5, pseudo_outcome = type, folds = 1)
+    fit <- linear_paper_fit(
+      data,
+      outcome_model = network, propensity = 0.5, pseudo_outcome = type, folds = 1
+    )
     expect_lt(regret_on(fit, sigmoid_grid, 0.98), regret_on(fit, sigmoid_grid, 0) / 4)
-    expect_equal(mean_square(predict(fit, sigmoid_grid, gamma = 0.98) - sigmoid_grid$tau), 0.2, tolerance = 0.3)
+    expect_equal(
+      mean_square(predict(fit, sigmoid_grid, gamma = 0.98) - sigmoid_grid$tau), 0.2,
+      tolerance = 0.3
+    )
   }
 })
 
@@ -65,7 +83,8 @@ test_that("a penalised network misses the negative region until it is retargeted
   data <- simulate_cate(1000, "piecewise", seed = 1)
   test <- simulate_cate(3000, "piecewise", seed = 2)
   fit <- ptcate(y ~ x, data, "treatment",
-    nuisances = data, pseudo_outcome = "DR", folds = 1, gamma = c(0, 0.9), seed = 1, control = ptcate_control(scale = 1),
+    nuisances = data, pseudo_outcome = "DR", folds = 1, gamma = c(0, 0.9), seed = 1,
+    control = ptcate_control(scale = 1),
     effect_model = learner_mlp(c(32, 32, 32), "tanh", penalty = 0.01, learn_rate = 0.01)
   )
   harmed <- test[test$tau < 0, ]
@@ -75,7 +94,9 @@ test_that("a penalised network misses the negative region until it is retargeted
 
 test_that("alpha falls to its floor where the initial fit has the wrong sign", {
   data <- simulate_cate(2000, seed = 4)
-  control <- ptcate_control(scale = 1, alpha_floor = 2, alpha_model = learner_mlp(c(32, 32), epochs = 100))
+  control <- ptcate_control(
+    scale = 1, alpha_floor = 2, alpha_model = learner_mlp(c(32, 32), epochs = 100)
+  )
   fit <- linear_paper_fit(data, nuisances = data, folds = 1, gamma = 0, control = control)
   alpha <- predict(fit, sigmoid_grid, "alpha")
   effect <- predict(fit, sigmoid_grid)
@@ -90,10 +111,15 @@ test_that("iterations and both stabilisers change the fit, and it still decides 
   data <- simulate_cate(2000, seed = 5)
   fit_with <- function(...) {
     control <- ptcate_control(scale = 1, alpha_floor = 8, ...)
-    linear_paper_fit(data, nuisances = data, pseudo_outcome = "DR", folds = 1, gamma = 0.9, control = control)
+    linear_paper_fit(
+      data,
+      nuisances = data, pseudo_outcome = "DR", folds = 1, gamma = 0.9, control = control
+    )
   }
   plain <- fit_with()
-  for (fit in list(fit_with(iterations = 3), fit_with(tanh_margin = TRUE), fit_with(inverse_alpha_weights = TRUE))) {
+  for (fit in list(
+    fit_with(iterations = 3), fit_with(tanh_margin = TRUE), fit_with(inverse_alpha_weights = TRUE)
+  )) {
     expect_identical(coef(fit, gamma = 0), coef(plain, gamma = 0))
     expect_false(identical(coef(fit), coef(plain)))
     expect_lt(regret_on(fit, sigmoid_grid, 0.9), 0.008)
@@ -101,7 +127,10 @@ test_that("iterations and both stabilisers change the fit, and it still decides 
 })
 
 test_that("retargeting moves the rule to the cost", {
-  fit <- ptcate(y ~ x, simulate_cate(2000, seed = 6), "treatment", cost = 1.2, effect_model = "linear", seed = 1)
+  fit <- ptcate(
+    y ~ x, simulate_cate(2000, seed = 6), "treatment",
+    cost = 1.2, effect_model = "linear", seed = 1
+  )
   expect_gt(fit$gamma, 0.5)
   expect_lt(regret_on(fit, sigmoid_grid, NULL, 1.2), regret_on(fit, sigmoid_grid, 0, 1.2) / 5)
 })

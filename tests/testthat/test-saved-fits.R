@@ -2,7 +2,10 @@ test_that("fits saved in format 1 open whole, with the same predictions", {
   for (name in c("network", "linear")) {
     saved <- readRDS(test_path("fixtures", paste0("format-1-", name, ".rds")))
     for (type in names(saved$predictions)) {
-      expect_equal(predict(saved$fit, saved$newdata, type), saved$predictions[[type]], tolerance = 1e-5)
+      expect_equal(
+        predict(saved$fit, saved$newdata, type), saved$predictions[[type]],
+        tolerance = 1e-5
+      )
     }
     expect_identical(predict(saved$fit), saved$out_of_fold)
     expect_equal(policy_value(saved$fit, saved$newdata), saved$policy_value, tolerance = 1e-5)
@@ -24,7 +27,9 @@ test_that("a fit is plain data, also when made beside large objects", {
     force(ballast)
     twice <- function(x) 2 * x
     learner <- learner_custom(function(x, y) mean(y), function(model, x) rep(model, nrow(x)))
-    quick_fit(formula = y ~ twice(score) + poly(age, 2), modifiers = ~ twice(score), propensity = learner)
+    quick_fit(
+      formula = y ~ twice(score) + poly(age, 2), modifiers = ~ twice(score), propensity = learner
+    )
   }
   fit <- make(runif(1e6))
   types <- vapply(leaves(fit), function(path) typeof(fit[[path]]), "")
@@ -34,13 +39,20 @@ test_that("a fit is plain data, also when made beside large objects", {
 
 test_that("a slim fit has no per-row data, and still predicts and reports", {
   data <- make_trial(4003)
-  fit <- quick_fit(data, weights = rep_len(1:2, 4003), clusters = rep_len(1:500, 4003), propensity = rep(0.5, 4003))
+  fit <- quick_fit(
+    data,
+    weights = rep_len(1:2, 4003), clusters = rep_len(1:500, 4003), propensity = rep(0.5, 4003)
+  )
   small <- slim(fit)
   expect_lt(max(vapply(leaves(small), function(path) length(small[[path]]), 0)), 4003)
   expect_identical(predict(small, data, "probability"), predict(fit, data, "probability"))
   expect_identical(summary(small), summary(fit))
-  expect_identical(policy_value(small, data, propensity = 0.5), policy_value(fit, data, propensity = 0.5))
-  for (needs_rows in list(predict, gain_curve, calibration, importance, augment, function(fit) plot(fit, "overlap"))) {
+  expect_identical(
+    policy_value(small, data, propensity = 0.5), policy_value(fit, data, propensity = 0.5)
+  )
+  for (needs_rows in list(
+    predict, gain_curve, calibration, importance, augment, function(fit) plot(fit, "overlap")
+  )) {
     expect_error(needs_rows(small), "slim", class = "ptcate_error")
   }
 })
@@ -48,31 +60,39 @@ test_that("a slim fit has no per-row data, and still predicts and reports", {
 test_that("a newer format is refused by every entry point", {
   fit <- quick_fit(effect_model = "linear")
   fit$format <- 2L
-  entries <- list(predict, summary, print, plot, coef, nobs, policy_value, average_effect, gain_curve, calibration, importance, slim, tidy, glance, augment)
+  entries <- list(
+    predict, summary, print, plot, coef, nobs, policy_value, average_effect, gain_curve,
+    calibration, importance, slim, tidy, glance, augment
+  )
   for (entry in entries) expect_error(entry(fit), "Update ptcate", class = "ptcate_error_fit")
-  expect_error(policy_value(lm(y ~ age, make_trial())), "ptcate()", fixed = TRUE, class = "ptcate_error_argument")
+  expect_error(
+    policy_value(lm(y ~ age, make_trial())), "ptcate()",
+    fixed = TRUE,
+    class = "ptcate_error_argument"
+  )
 })
 
 test_that("damage to any part gives a classed error or leaves finite predictions", {
   new <- make_trial(20, 2)
   fit <- slim(quick_fit(gamma = 0, folds = 1))
   damages <- list(
-    function(v) NULL, function(v) v[-1], function(v) c(v, v), function(v) "text", function(v) replace(v, 1, NA),
+    function(v) NULL, function(v) v[-1], function(v) c(v, v), function(v) "text",
+    function(v) replace(v, 1, NA),
     function(v) v * 1e9, function(v) -v
   )
-  outcomes <- character()
-  for (path in leaves(fit)) {
-    for (damage in damages[seq_len(if (is.numeric(fit[[path]])) 7 else if (is.atomic(fit[[path]])) 5 else 1)]) {
-      broken <- fit
-      broken[[path]] <- damage(fit[[path]])
-      result <- tryCatch(
-        suppressWarnings(c(predict(broken, new), predict(broken, new, "probability"))),
-        ptcate_error = function(error) "refused", error = function(error) paste(toString(path), conditionMessage(error))
-      )
-      outcomes <- c(outcomes, if (is.character(result)) result else if (all(is.finite(result))) "finite" else toString(path))
-    }
+  outcome_of <- function(damage, path) {
+    fit[[path]] <- damage(fit[[path]])
+    tryCatch(
+      all(is.finite(suppressWarnings(c(predict(fit, new), predict(fit, new, "probability"))))),
+      ptcate_error = function(error) "refused",
+      error = function(error) paste(toString(path), conditionMessage(error))
+    )
   }
-  expect_setequal(outcomes, c("refused", "finite"))
+  outcomes <- unlist(lapply(leaves(fit), function(path) {
+    applies <- rep(c(TRUE, is.atomic(fit[[path]]), is.numeric(fit[[path]])), c(1, 4, 2))
+    lapply(damages[applies], outcome_of, path)
+  }))
+  expect_setequal(outcomes, c("refused", "TRUE"))
 })
 
 test_that("the core itself refuses a model that would read out of bounds", {
@@ -80,16 +100,29 @@ test_that("the core itself refuses a model that would read out of bounds", {
   design <- apply_recipe(fit$recipe, new_table(fit, make_trial(5)))
   model <- fit$path$points[[1]]$effect
   changes <- list(
-    list(weights = 1), list(hidden = 1e9), list(coefficients = 1), list(intercept = 1:3), list(first_output = 5),
-    list(inputs = list(column = model$inputs$column + 50L)), list(terms = list(size = model$terms$size + 1L))
+    list(weights = 1), list(hidden = 1e9), list(coefficients = 1), list(intercept = 1:3),
+    list(first_output = 5),
+    list(inputs = list(column = model$inputs$column + 50L)),
+    list(terms = list(size = model$terms$size + 1L))
   )
-  for (change in changes) expect_error(run_model(modifyList(model, change), design), class = "ptcate_error_fit")
+  for (change in changes) {
+    expect_error(
+      run_model(modifyList(model, change), design),
+      class = "ptcate_error_fit"
+    )
+  }
 })
 
 test_that("damaged per-row data and nuisance models are refused", {
   fit <- quick_fit()
-  expect_error(gain_curve(modifyList(fit, list(rows = list(mu0 = 1:3)))), class = "ptcate_error_fit")
-  expect_error(gain_curve(modifyList(fit, list(rows = list(clusters = rep(-5L, 400))))), class = "ptcate_error_fit")
+  expect_error(
+    gain_curve(modifyList(fit, list(rows = list(mu0 = 1:3)))),
+    class = "ptcate_error_fit"
+  )
+  expect_error(
+    gain_curve(modifyList(fit, list(rows = list(clusters = rep(-5L, 400))))),
+    class = "ptcate_error_fit"
+  )
   fit$nuisances$outcome$members[[2]]$scale <- NaN
   expect_error(policy_value(fit, make_trial()), class = "ptcate_error_fit")
 })

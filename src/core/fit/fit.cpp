@@ -33,18 +33,25 @@ Units tuning_units(const Study& study, Rows rows, const Settings& settings, Seed
 }
 
 bool refits_candidates(const Settings& settings) {
-  return settings.first.outcome.kind == LearnerKind::kAuto && settings.first.pseudo_outcome == PseudoOutcome::kAuto;
+  return settings.first.outcome.kind == LearnerKind::kAuto &&
+         settings.first.pseudo_outcome == PseudoOutcome::kAuto;
 }
 
-// The default candidates' effects at their best: averaged over the `stacks` fitted so far, and with a
-// refit on all of `units` for those that need no validation rows.
-std::vector<Doubles> refitted_effects(const Study& study, const Units& units, const std::vector<const Ensemble*>& stacks, const Rows& rows, Seed seed) {
-  const std::vector<Model> refits = in_stage("outcome model", [&] { return fit_self_tuned(sample_for(Role::kOutcome, study, units), seed); });
+// The default candidates' effects at their best: averaged over the `stacks` fitted so far, and with
+// a refit on all of `units` for those that need no validation rows.
+std::vector<Doubles> refitted_effects(const Study& study, const Units& units,
+                                      const std::vector<const Ensemble*>& stacks, const Rows& rows,
+                                      Seed seed) {
+  const std::vector<Model> refits = in_stage("outcome model", [&] {
+    return fit_self_tuned(sample_for(Role::kOutcome, study, units), seed);
+  });
   std::vector<Doubles> effects(stacks[0]->members.size());
   run_jobs(effects.size(), [&](size_t j) {
     Ensemble candidate;
     if (j < refits.size()) candidate.add(refits[j], kRefitShares.at(j));
-    for (const Ensemble* stack : stacks) candidate.add(stack->members[j], (1 - kRefitShares.at(j)) / static_cast<double>(stacks.size()));
+    for (const Ensemble* stack : stacks)
+      candidate.add(stack->members[j],
+                    (1 - kRefitShares.at(j)) / static_cast<double>(stacks.size()));
     const Outputs arms = predict(candidate, study.covariates, rows);
     effects[j] = arms[1];
     for (size_t i = 0; i < rows.size(); ++i) effects[j][i] -= arms[0][i];
@@ -117,8 +124,11 @@ FoldFit fit_fold(const Study& study, const Settings& settings, size_t fold) {
   report_work();
   const Rows honest = settings.first.outcome.kind == LearnerKind::kAuto ? split.validation
                                                                         : first_rows(units.size());
-  const Target target = second_stage_target(study, units, estimates, honest,
-      refits_candidates(settings) && units.size() < kAmpleRows ? refitted_effects(study, units, {&fit.nuisances.outcome}, units.rows, seed.child(6)) : estimates.effects,
+  const Target target = second_stage_target(
+      study, units, estimates, honest,
+      refits_candidates(settings) && units.size() < kAmpleRows
+          ? refitted_effects(study, units, {&fit.nuisances.outcome}, units.rows, seed.child(6))
+          : estimates.effects,
       settings.first, seed.child(4));
   fit.path = fit_path(study, target, settings.second, seed.child(5));
   fit.path.selected = settings.fixed_gamma.value_or(fit.path.selected);
@@ -139,8 +149,11 @@ Path fit_final(const Study& study, const Settings& settings, const std::vector<F
   std::vector<const Ensemble*> stacks;
   stacks.reserve(folds.size());
   for (const FoldFit& fold : folds) stacks.push_back(&fold.nuisances.outcome);
-  const Target target = second_stage_target(study, units, estimates, first_rows(units.size()),
-      refits_candidates(settings) ? refitted_effects(study, study.units(first_rows(study.size())), stacks, units.rows, seed.child(1)) : estimates.effects,
+  const Target target = second_stage_target(
+      study, units, estimates, first_rows(units.size()),
+      refits_candidates(settings) ? refitted_effects(study, study.units(first_rows(study.size())),
+                                                     stacks, units.rows, seed.child(1))
+                                  : estimates.effects,
       settings.first, seed.child(2));
   estimates = {};
   report_work();

@@ -39,13 +39,15 @@ struct TimesSlope {
 
 template <Activation kActivation>
 void layer_forward_for(const LayerPass& layer) {
-  const Product p{layer.input, layer.input_stride, 1, layer.weights, layer.inputs, layer.width, layer.bias};
+  const Product p{layer.input,  layer.input_stride, 1,         layer.weights,
+                  layer.inputs, layer.width,        layer.bias};
   const Activate<kActivation> activate{layer.output, layer.slope};
   if constexpr (kHasManyRegisters) return product(p, layer.rows, activate);
   // Fused, the activation's constants would push the sums out of the registers.
   product(p, layer.rows, Keep{layer.output});
   const size_t count = layer.rows * layer.width;
-  for (size_t place = 0; place < count; place += kLanes) activate(place, load(activate.output + place));
+  for (size_t place = 0; place < count; place += kLanes)
+    activate(place, load(activate.output + place));
 }
 
 inline void layer_forward(const LayerPass& layer) {

@@ -100,6 +100,7 @@ void ColumnProfile::assign_bins(const float* z, size_t count, uint32_t first_bin
 std::vector<float> ColumnProfile::knots(size_t count) const {
   const size_t total = std::accumulate(counts_.begin(), counts_.end(), size_t{0});
   std::vector<float> chosen;
+  if (total == 0) return chosen;
   size_t below = 0;
   size_t passed = 0;
   for (size_t bin = 0; bin + 1 < bins(); ++bin) {

@@ -44,7 +44,8 @@ Doubles corrected_plug_in(const Table& covariates, const Units& units, const Dou
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   double factor = total > kMostTotalWeight ? kMostTotalWeight / total : 1;
   // A fold's few validation rows would deny signals that the final model, with all rows, accepts.
-  if (honest.size() == units.size()) factor *= credibility(combine(variation, weights), observed, judges);
+  if (honest.size() == units.size())
+    factor *= credibility(combine(variation, weights), observed, judges);
   for (double& weight : weights) weight *= factor;
   Doubles effect = centred(combine(final_effects, weights), units.weight);
   Doubles rest = residual;
