@@ -34,7 +34,7 @@ unwrap <- function(values) {
     suppressWarnings(bit64::as.double.integer64(values))
   } else if (inherits(values, "POSIXlt")) {
     as.POSIXct(values)
-  } else if (is.matrix(values) && ncol(values) == 1 && !is.object(values)) {
+  } else if (is.matrix(values) && ncol(values) == 1) {
     as.vector(values)
   } else {
     values

@@ -6,6 +6,10 @@ new_ptcate <- function(study, run, learners) {
   settings <- run$settings
   rows <- study$rows
   known <- rows$propensity
+  # A named column may hold other values in new data.
+  is_one_number <- function(values, role) {
+    length(values) > 0 && is.null(study$columns[[role]]) && all(values == values[1])
+  }
   rows[names(run$rows)] <- run$rows
   rows$propensity <- clip_propensity(rows$propensity, settings$clip)
   if (settings$folds == 1) rows$instability <- NULL
@@ -17,7 +21,7 @@ new_ptcate <- function(study, run, learners) {
     outcome = study$outcome,
     roles = study$columns,
     columns = study$positions,
-    cost = list(mean = mean(rows$cost), is_constant = length(rows$cost) == 1),
+    cost = list(mean = mean(rows$cost), is_constant = is_one_number(rows$cost, "cost")),
     counts = list(
       input = study$table$rows, used = rows$count, treated = sum(rows$arm),
       clusters = if (!is.null(rows$clusters)) max(rows$clusters) + 1L,
@@ -30,7 +34,7 @@ new_ptcate <- function(study, run, learners) {
     nuisances = list(
       recipe = if (!is.null(study$modifiers)) study$covariates$recipe,
       outcome = pool_folds(run$folds, "outcome"), propensity = pool_folds(run$folds, "propensity"),
-      known_propensity = if (length(known) == 1) known
+      known_propensity = if (is_one_number(known, "propensity")) known[1]
     ),
     rows = rows,
     training = list(table = study$table, alphas = lapply(run$folds, fold_alphas, run$path$selected))

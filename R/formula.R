@@ -143,6 +143,22 @@ evaluate_variable <- function(expr, table, helpers, label = variable_label(expr)
   values
 }
 
+complete_rows <- function(expr, table) {
+  gaps <- lapply(all.vars(expr), function(name) {
+    rowSums(cbind(is.na(unwrap(table_column(table, name))))) > 0
+  })
+  which(!Reduce(`|`, gaps, logical(table$rows)))
+}
+
+# poly() refuses missing values when it learns its basis, but not when it applies one.
+learned_around_gaps <- function(expr, table, helpers) {
+  if (!rlang::is_call(expr, "poly", ns = c("", "stats"))) {
+    return(expr)
+  }
+  complete <- table_rows(table, complete_rows(expr, table))
+  stats::makepredictcall(evaluate_variable(expr, complete, helpers), expr)
+}
+
 # Fixes what poly(), scale() and splines learned, and refuses what would come out otherwise on new
 # rows.
 replayable <- function(expr, values, table, helpers) {
@@ -151,7 +167,8 @@ replayable <- function(expr, values, table, helpers) {
   }
   label <- variable_label(expr)
   replay <- stats::makepredictcall(values, expr)
-  for (rows in list(seq_len(min(table$rows, 7)), table$rows - seq_len(min(table$rows, 3)) + 1)) {
+  complete <- complete_rows(expr, table)
+  for (rows in list(utils::head(complete, 7), rev(utils::tail(complete, 3)))) {
     again <- tryCatch(
       suppressWarnings(evaluate_variable(replay, table_rows(table, rows), helpers, label)),
       ptcate_error = function(error) NULL

@@ -61,6 +61,7 @@ cached_download <- function(url, path, sha256) {
   partial <- withr::local_tempfile(tmpdir = dirname(path))
   remedy <- "Try again, or download the file yourself and give its `path`."
   withr::local_options(timeout = max(300, getOption("timeout")))
+  note("download", paste0("Downloading ", url, " to ", dirname(path), "."))
   problem <- tryCatch(
     utils::download.file(url, partial, mode = "wb", quiet = TRUE),
     warning = identity,

@@ -104,7 +104,7 @@ training_scorer <- function(fit, index) {
     alpha <- scale <- numeric(rows$count)
     for (fold in seq_along(fit$training$alphas)) {
       models <- fit$training$alphas[[fold]]
-      point <- models$points[[index]]
+      point <- checked_alpha(models, index, length(fit$recipe$design$order))
       held <- which(rows$fold == fold)
       alpha[held] <- run_model(
         point$alpha, apply_recipe(fit$recipe, table_rows(table, held))

@@ -14,6 +14,7 @@ learn_recipe <- function(blueprint, table) {
   pieces <- vector("list", length(recipe$variables))
   recipe$encodings <- pieces
   for (i in seq_along(pieces)) {
+    recipe$variables[[i]] <- learned_around_gaps(recipe$variables[[i]], table, recipe$helpers)
     values <- variable_values(recipe, i, table)
     recipe$variables[[i]] <- replayable(recipe$variables[[i]], values, table, recipe$helpers)
     recipe$encodings[[i]] <- learn_encoding(values, recipe$labels[i])
@@ -40,6 +41,11 @@ apply_recipe <- function(recipe, table) {
 
 variable_values <- function(recipe, i, table) {
   expr <- recipe$variables[[i]]
+  width <- length(recipe$encodings[[i]]$suffixes)
+  # Splines fail when every row is missing.
+  if (width > 0 && is.call(expr) && length(complete_rows(expr, table)) == 0) {
+    return(matrix(NA_real_, table$rows, width))
+  }
   view <- if (is.name(expr)) column_view(table, as.character(expr))
   if (is.null(view)) {
     evaluate_variable(expr, table, recipe$helpers, recipe$labels[i])

@@ -35,12 +35,20 @@ looks_numeric <- function(text) {
   grepl(paste0("^", signs, digits, " ?[%$\u00a3\u20ac)]?$"), fold_text(text))
 }
 
+# A few levels such as "5 mg" may be doses, but many with one unit are measurements.
+without_unit <- function(levels) {
+  unit <- "(?<=[0-9]) ?[[:alpha:]]+$"
+  units <- regmatches(levels, regexpr(unit, levels, perl = TRUE))
+  if (length(units) > 12 && all(units == units[1])) sub(unit, "", levels, perl = TRUE) else levels
+}
+
 # A factor was made on purpose, so plain digits and a few mixed labels such as "3+" may be its
 # levels.
 check_not_numbers <- function(levels, counts, name, is_factor) {
-  numeric <- looks_numeric(levels)
+  numeric <- looks_numeric(without_unit(levels))
   marker <- fold_text(levels) %in% missing_markers
-  if (!any(numeric) || sum(counts[numeric]) <= 0.8 * sum(counts[!marker])) {
+  share <- max(sum(counts[numeric]) / sum(counts[!marker]), sum(numeric) / sum(!marker))
+  if (!any(numeric) || share <= 0.8) {
     return(invisible())
   }
   is_plain <- grepl("^-?[0-9]*\\.?[0-9]+(e[-+]?[0-9]+)?$", levels)

@@ -170,6 +170,16 @@ fit_checks <- list(
   "per-row data" = function(fit) is.null(fit[["rows"]]) || is_sound_rows(fit[["rows"]], fit)
 )
 
+checked_alpha <- function(models, index, columns) {
+  is_sound <- function(point) {
+    all(is_sound_model(point$alpha, columns), is_number(point$floor), is_number(models$scale))
+  }
+  if (!isTRUE(tryCatch(is_sound(models$points[[index]]), error = function(error) FALSE))) {
+    fail_damaged("a fold's alpha is missing or malformed")
+  }
+  models$points[[index]]
+}
+
 # Only evaluation on new data reads these, so only it pays for the check.
 check_nuisance_models <- function(fit) {
   is_sound <- function(models) {

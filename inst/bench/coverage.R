@@ -43,7 +43,7 @@ study <- function(once, repetitions) {
     runs <- parallel::mclapply(seq_len(repetitions), mc.cores = threads, function(seed) {
       once(withr::with_seed(seed, draw(1000, design, varies)), population, seed)
     })
-    rowMeans(simplify2array(runs))
+    rowMeans(do.call(cbind, runs))
   })
   data.frame(settings[2:1], if (is.matrix(rates)) t(rates) else list(rejects = rates))
 }

@@ -109,6 +109,14 @@ test_that("transformations are replayed, with what they learned in training", {
   }
 })
 
+test_that("transformations keep rows with missing values", {
+  data <- with_column(trial, "score", replace(trial$score, 1:20, NA))
+  fit <- quick_fit(data, y ~ poly(score, 2) + stats::poly(age, 1) + splines::ns(score, 2) + region)
+  expect_identical(nobs(fit), 400L)
+  expect_identical(predict(fit, data[1, ]), predict(fit, data)[1])
+  expect_gt(cor(predict(fit, data), true_effect(trial)), 0.9)
+})
+
 test_that("new data may have shuffled or extra columns, other level orders, text or Latin-1", {
   accented <- function(data) {
     with_column(data, "region", factor(data$region, labels = c("nord", "c\u00f4te", "\u00eele")))
@@ -217,6 +225,7 @@ test_that("ids, and numbers or dates read as text, never become factors", {
     quick_fit(cbind(trial, day = format(as.Date("2020-01-01") + trial$age))), "dates stored as text"
   )
   texts <- list(
+    paste(trial$age, "kg"), replace(trial$age, 1:200, "not asked"),
     paste0(trial$age, ",5"), paste0(" ", trial$age), paste0("$", trial$age),
     replace(trial$age, 3, "n/a"),
     paste0(trial$age, "%"), replace(trial$age %% 2, 1:200, "N/A"), paste0(trial$age, ",000.50")

@@ -47,7 +47,9 @@ test_that("a download reaches the cache only if it is whole and unaltered", {
   text <- "a,b\n1,2\n3,4\n"
   server <- local_server(charToRaw(text))
   path <- file.path(withr::local_tempdir(), "cache", "file.csv")
-  fetch <- function(name) cached_download(paste0(server, name), path, cli::hash_sha256(text))
+  fetch <- function(name) {
+    suppressMessages(cached_download(paste0(server, name), path, cli::hash_sha256(text)))
+  }
   for (name in c("/short", "/altered", "/absent")) {
     expect_error(fetch(name), class = "ptcate_error_download")
     expect_length(list.files(dirname(path), all.files = TRUE, no.. = TRUE), 0)
@@ -66,7 +68,7 @@ test_that("hillstrom() downloads the real file once, and refuses an altered one"
   server <- local_server(readBin(file, "raw", file.size(file)))
   withr::local_envvar(PTCATE_DATA = NA, R_USER_CACHE_DIR = withr::local_tempdir())
   from <- function(name) {
-    withr::with_options(list(ptcate.hillstrom_url = paste0(server, name)), hillstrom())
+    withr::with_options(list(ptcate.hillstrom_url = paste0(server, name)), suppressMessages(hillstrom()))
   }
   expect_error(from("/altered"), "checksum", class = "ptcate_error_download")
   expect_identical(dim(from("/good")), c(64000L, 12L))

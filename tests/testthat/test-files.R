@@ -44,7 +44,7 @@ test_that("saved tables give the clean fit, or a message that names the cause", 
   expect_read(write_bytes(lines, eol = "\r\n"), readers)
   expect_read(write_bytes(c(paste0("\ufeff", lines[1]), lines[-1])), readers)
   # read.csv() itself refuses Latin-1 unless told.
-  readers_of_latin1 <- c(readers[3:4], function(path) read.csv(path, encoding = "latin1"))
+  readers_of_latin1 <- c(readers[3:4], function(path) read.csv(path, fileEncoding = "latin1"))
   expect_read(write_bytes(lines, "latin1"), readers_of_latin1)
   expect_read(write_bytes(c(lines, ",,,,,", ",,,,,")), readers)
   expect_read(write_bytes(c(lines[1], gsub(",", ", ", lines[-1]))), readers)

@@ -123,6 +123,8 @@ test_that("damaged per-row data and nuisance models are refused", {
     gain_curve(modifyList(fit, list(rows = list(clusters = rep(-5L, 400))))),
     class = "ptcate_error_fit"
   )
+  fit$training$alphas[[2]]$scale <- NULL
+  expect_error(predict(fit, type = "probability"), class = "ptcate_error_fit")
   fit$nuisances$outcome$members[[2]]$scale <- NaN
   expect_error(policy_value(fit, make_trial()), class = "ptcate_error_fit")
 })
