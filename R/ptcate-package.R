@@ -1,4 +1,5 @@
 #' @keywords internal
+#' @aliases ptcate-package NULL
 #' @section Options:
 #' * `ptcate.threads`: the default number of threads.
 #' * `ptcate.hillstrom_url`: a mirror for [hillstrom()].

@@ -2,7 +2,6 @@
 % Please edit documentation in R/ptcate-package.R
 \docType{package}
 \name{ptcate-package}
-\alias{ptcate}
 \alias{ptcate-package}
 \title{ptcate: Policy-Targeted Conditional Average Treatment Effects}
 \description{

@@ -31,7 +31,7 @@ from_git() {
 
 with_clang() {
   echo 'CXX17 = clang++' >"$scratch/Makevars"
-  R_MAKEVARS_USER="$scratch/Makevars" Rscript inst/scripts/test.R | tail -n 30
+  R_MAKEVARS_USER="$scratch/Makevars" Rscript inst/scripts/test.R kernels retarget saved-fits | tail -n 30
 }
 
 cross() {

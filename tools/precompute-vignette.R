@@ -3,5 +3,5 @@
 withr::with_dir("vignettes", {
   unlink(Sys.glob("figures/hillstrom-*"))
   knitr::opts_chunk$set(error = FALSE)
-  knitr::knit("hillstrom.Rmd.orig", "hillstrom.Rmd", quiet = TRUE)
+  invisible(knitr::knit("hillstrom.Rmd.orig", "hillstrom.Rmd", quiet = TRUE))
 })

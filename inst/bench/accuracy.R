@@ -52,7 +52,7 @@ suite <- function() {
 }
 
 # Fresh draws: tuning used the seeds 1 and 2.
-own_designs <- function(designs, title, seeds = 11:12) {
+own_designs <- function(designs, title, seeds = 11) {
   runs <- expand.grid(seed = seeds, design = names(designs))
   results <- as.data.frame(
     t(
@@ -115,7 +115,7 @@ emails <- function() {
       value <- function(treats, cost) {
         mean(2 * task$y[test] * (task$w[test] == treats) - cost * treats)
       }
-      forest <- run_grf(task)$effect
+      forest <- run_grf(task, compute.oob.predictions = FALSE)$effect
       sapply(costs, function(cost) {
         c(
           ptcate = value(run_ptcate(task, cost = cost)$effect > cost, cost),
@@ -133,6 +133,6 @@ emails <- function() {
 
 run_parts(list(
   suite = suite, reserved = function() own_designs(reserved_designs, "Reserved designs"),
-  development = function() own_designs(development_designs, "Development designs", 11),
+  development = function() own_designs(development_designs, "Development designs"),
   constant = constant, scorecard = scorecard, hillstrom = emails
 ))

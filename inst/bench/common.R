@@ -68,11 +68,11 @@ fit_ptcate <- function(task, seed = 1, cost = task$cost, ...) {
   )
 }
 
-fit_grf <- function(task, seed = 1) {
+fit_grf <- function(task, seed = 1, ...) {
   train <- task$train
   grf::causal_forest(
     dummy_matrix(task)[train, ], task$y[train], task$w[train],
-    num.threads = threads, seed = seed
+    num.threads = threads, seed = seed, ...
   )
 }
 
