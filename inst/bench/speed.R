@@ -137,7 +137,7 @@ distributed <- function() {
   show_table("A multisession plan", data.frame(identical_to_local_fit = is_same))
 }
 
-run_parts(
+tables <- run_parts(
   list(
     grf = against_grf, step = training_step, algorithm = algorithm, scaling = scaling,
     distributed = distributed
