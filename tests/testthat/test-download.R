@@ -68,7 +68,8 @@ test_that("hillstrom() downloads the real file once, and refuses an altered one"
   server <- local_server(readBin(file, "raw", file.size(file)))
   withr::local_envvar(PTCATE_DATA = NA, R_USER_CACHE_DIR = withr::local_tempdir())
   from <- function(name) {
-    withr::with_options(list(ptcate.hillstrom_url = paste0(server, name)), suppressMessages(hillstrom()))
+    withr::local_options(ptcate.hillstrom_url = paste0(server, name))
+    suppressMessages(hillstrom())
   }
   expect_error(from("/altered"), "checksum", class = "ptcate_error_download")
   expect_identical(dim(from("/good")), c(64000L, 12L))
