@@ -34,6 +34,8 @@ install_lacking <- function(required, is_optional = FALSE) {
     message("Installing from CRAN: ", toString(lacking(required)))
     repos <- getOption("repos")
     if (is.null(repos) || "@CRAN@" %in% repos) utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+    # fs, which testthat needs, otherwise stops where the system has no libuv headers.
+    if (!nzchar(Sys.getenv("USE_BUNDLED_LIBUV"))) Sys.setenv(USE_BUNDLED_LIBUV = "1")
     utils::install.packages(lacking(required), writable_library(), Ncpus = cores())
   }
   if (length(lacking(required)) > 0) {
