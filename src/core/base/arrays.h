@@ -36,6 +36,12 @@ using Floats = std::vector<float, CacheAligned<float>>;
 using Doubles = std::vector<double>;
 using Rows = std::vector<uint32_t>;
 
+// assign(size, 0) would fill one float at a time.
+inline void set_zeros(Floats& values, size_t size) {
+  values.clear();
+  values.resize(size);
+}
+
 // A read-only view of one value per row, or of a single value that holds for every row.
 template <typename T>
 class PerRow {

@@ -36,11 +36,16 @@ PTCATE_INLINE Vec shape_of(Shape shape, float knot, Vec value) {
   }
 }
 
-inline void multiply_shape(Shape shape, float knot, const float* z, size_t count, float* out) {
-  for (size_t i = 0; i < count; i += kLanes) {
-    const Vec value = load(z + i);
-    store(out + i, load(out + i) * shape_of(shape, knot, value));
+// One loop per shape, so that none has a branch in it.
+template <int kShape = kShapeCount - 1>
+void multiply_shape(Shape shape, float knot, const float* z, const float* values, size_t count,
+                    float* out) {
+  if constexpr (kShape > 0) {
+    if (shape != Shape{kShape})
+      return multiply_shape<kShape - 1>(shape, knot, z, values, count, out);
   }
+  for (size_t i = 0; i < count; i += kLanes)
+    store(out + i, load(values + i) * shape_of(Shape{kShape}, knot, load(z + i)));
 }
 
 inline void add_scaled(const float* values, float factor, size_t count, float* out) {
@@ -82,17 +87,23 @@ inline void inner_products(const float* left, const float* const* right, size_t 
   }
 }
 
-// Four covariates per pass, so that repeated bins do not wait on each other's stores.
-inline void histogram(const uint32_t* slots, const float* values, size_t rows, float* sums) {
-  for (size_t row = 0; row < rows; ++row, slots += 4, values += 16) {
+// Several covariates per pass, so that repeated bins do not wait on each other's stores.
+template <size_t kWidth = kMostHistograms>
+void histogram(const uint32_t* slots, size_t width, const float* values, size_t rows, float* sums) {
+  if constexpr (kWidth > 1) {
+    if (width < kWidth) return histogram<kWidth - 1>(slots, width, values, rows, sums);
+  }
+  constexpr size_t kParts = 16 / kLanes;
+  for (size_t row = 0; row < rows; ++row, slots += kWidth, values += 16) {
+    Vec value[kParts];
     PTCATE_UNROLL
-    for (size_t part = 0; part < 16; part += kLanes) {
-      const Vec value = load(values + part);
+    for (size_t part = 0; part < kParts; ++part) value[part] = load(values + part * kLanes);
+    PTCATE_UNROLL
+    for (size_t j = 0; j < kWidth; ++j) {
+      float* sum = sums + size_t{slots[j]} * 16;
       PTCATE_UNROLL
-      for (size_t j = 0; j < 4; ++j) {
-        float* sum = sums + size_t{slots[j]} * 16 + part;
-        store(sum, load(sum) + value);
-      }
+      for (size_t part = 0; part < kParts; ++part)
+        store(sum + part * kLanes, load(sum + part * kLanes) + value[part]);
     }
   }
 }

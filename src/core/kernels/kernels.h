@@ -105,6 +105,8 @@ struct SplitGains {
   float bin[kSplitCount][16];
 };
 
+constexpr size_t kMostHistograms = 10;
+
 struct Kernels {
   const char* name;
 
@@ -123,8 +125,9 @@ struct Kernels {
   // Copies `count` (any) rows of a matrix.
   void (*gather)(const float* matrix, size_t width, const uint32_t* rows, size_t count, float* out);
 
-  // out *= shape(z)
-  void (*multiply_shape)(Shape, float knot, const float* z, size_t count, float* out);
+  // out = values * shape(z), where `values` may be `out`.
+  void (*multiply_shape)(Shape, float knot, const float* z, const float* values, size_t count,
+                         float* out);
   void (*add_scaled)(const float* values, float factor, size_t count, float* out);
   void (*multiply)(const float* values, size_t count, float* out);
   // Any count.
@@ -136,8 +139,10 @@ struct Kernels {
   void (*transpose)(const float* matrix, size_t rows, size_t width, float* out);
   // The lower triangle, at least, of matrix' * matrix. `rows` is any count.
   void (*gram)(const float* matrix, size_t rows, size_t width, float* out);
-  // Adds row i of `values` (rows x kPad) to the rows slots[i][0..3] of `sums`. `rows` is any count.
-  void (*histogram)(const uint32_t* slots, const float* values, size_t rows, float* sums);
+  // Adds row i of `values` (rows x kPad) to the rows of `sums` named in row i of `slots`
+  // (rows x width). `rows` is any count, and `width` at most kMostHistograms.
+  void (*histogram)(const uint32_t* slots, size_t width, const float* values, size_t rows,
+                    float* sums);
   void (*split_gains)(const BinSums&, SplitGains&);
 
   // Runs independent multiply-adds and returns the operations done, to measure the core's peak.

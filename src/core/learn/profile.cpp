@@ -21,7 +21,7 @@ size_t cell_of(float clipped) {
 
 Floats clipped_values(const float* z, size_t count) {
   Floats values(padded(count), 1);
-  kernels().multiply_shape(Shape::kClipped, 0, z, values.size(), values.data());
+  kernels().multiply_shape(Shape::kClipped, 0, z, values.data(), values.size(), values.data());
   return values;
 }
 

@@ -62,20 +62,20 @@ void add_neighbours(const Term& term, const Profile& profile, std::set<Term>& ou
 void add_proposals(std::vector<Proposal> proposals, const Prices& prices, double noise,
                    std::set<Term>& out) {
   for (Proposal& proposal : proposals)
-    proposal.gain -= noise * prices.of(times(proposal.parent, proposal.factors[0]), 0);
+    proposal.gain -= noise * prices.of(times(*proposal.parent, proposal.factors[0]), 0);
   std::stable_sort(proposals.begin(), proposals.end(),
                    [](const Proposal& a, const Proposal& b) { return a.gain > b.gain; });
   std::map<uint32_t, size_t> uses;
-  std::map<Term, size_t> children;
+  std::map<const Term*, size_t> children;
   size_t taken = 0;
   for (const Proposal& proposal : proposals) {
-    if (uses[proposal.column] >= 3 || (!proposal.parent.empty() && children[proposal.parent] >= 3))
+    if (uses[proposal.column] >= 3 || (!proposal.parent->empty() && children[proposal.parent] >= 3))
       continue;
     ++uses[proposal.column];
     ++children[proposal.parent];
-    out.insert(proposal.parent);
+    out.insert(*proposal.parent);
     for (const Factor& factor : proposal.factors) {
-      out.insert(times(proposal.parent, factor));
+      out.insert(times(*proposal.parent, factor));
       if (factor.shape == Shape::kClipped) out.insert({factor});
     }
     if (++taken == kProposalsPerRound) break;

@@ -5,6 +5,15 @@
 #include "core/base/jobs.h"
 
 namespace ptcate {
+namespace {
+
+// How many covariates share a pass over the rows: near-equal groups whose histograms stay in cache.
+size_t group_size(size_t covariates) {
+  const size_t groups = std::max<size_t>(1, (covariates + kMostHistograms - 1) / kMostHistograms);
+  return (covariates + groups - 1) / groups;
+}
+
+}  // namespace
 
 ArmColumns::ArmColumns(const Sample& sample) : arms_(sample.has_arms() ? 2 : 1) {
   Rows order;
@@ -30,11 +39,8 @@ ArmColumns::ArmColumns(const Sample& sample) : arms_(sample.has_arms() ? 2 : 1) 
 }
 
 void ArmColumns::evaluate(const Term& term, float* out) const {
-  std::copy(root_weight_.begin(), root_weight_.end(), out);
-  for (const Factor& factor : term) {
-    kernels().multiply_shape(factor.shape, factor.knot, covariates_[factor.column].data(), length(),
-                             out);
-  }
+  multiply_term(
+      term, root_weight_, [this](size_t column) { return covariates_[column].data(); }, out);
 }
 
 void ArmColumns::add_scaled(const Floats& values, const Channel& channel, double factor,
@@ -51,13 +57,14 @@ TermScanner::TermScanner(const ArmColumns& data, const Profile& profile,
     : data_(data), profile_(profile), channels_(std::move(channels)), first_bin_{0} {
   for (const ColumnProfile& column : profile)
     first_bin_.push_back(first_bin_.back() + column.bins() + 1);
-  // The covariates that fill up the last group of four go to a spare bin.
-  slots_.assign((profile.size() + 3) / 4 * 4 * data.length(), first_bin_.back());
-  for (size_t column = 0; column < profile.size(); ++column) {
+  slots_.resize(profile.size() * data.length());
+  for_blocks(profile.size(), group_size(profile.size()), [&](size_t first, size_t width) {
     check_interrupt();
-    profile[column].assign_bins(data.covariate(column).data(), data.length(), first_bin_[column], 4,
-                                &slots_[column / 4 * 4 * data.length() + column % 4]);
-  }
+    for (size_t column = first; column < first + width; ++column) {
+      profile[column].assign_bins(data.covariate(column).data(), data.length(), first_bin_[column],
+                                  width, &slots_[first * data.length() + column - first]);
+    }
+  });
 }
 
 void TermScanner::fill_histograms(const Floats& by_parent, std::array<Floats, 2>& sums) {
@@ -66,14 +73,14 @@ void TermScanner::fill_histograms(const Floats& by_parent, std::array<Floats, 2>
   by_row_.resize(by_parent.size());
   kernels().transpose(by_parent.data(), kPad, length, by_row_.data());
   for (size_t arm = 0; arm < data_.arms(); ++arm) {
-    sums[arm].assign((first_bin_.back() + size_t{1}) * kPad, 0);
+    set_zeros(sums[arm], first_bin_.back() * kPad);
     for_blocks(data_.length(arm), kRowsInCache, [&](size_t offset, size_t count) {
       check_interrupt();
       const size_t row = data_.start(arm) + offset;
-      for (size_t group = 0; group < slots_.size(); group += 4 * length) {
-        kernels().histogram(&slots_[group + 4 * row], &by_row_[row * kPad], count,
-                            sums[arm].data());
-      }
+      for_blocks(profile_.size(), group_size(profile_.size()), [&](size_t first, size_t width) {
+        kernels().histogram(&slots_[first * length + width * row], width, &by_row_[row * kPad],
+                            count, sums[arm].data());
+      });
     });
   }
 }
@@ -85,8 +92,8 @@ SplitGains TermScanner::best_splits(size_t column) {
   const size_t size = (covariate.bins() + 1) * kPad;
   SplitGains best{};
   for (const Channel& channel : channels_) {
-    channel_weight_.assign(size, 0);
-    channel_residual_.assign(size, 0);
+    set_zeros(channel_weight_, size);
+    set_zeros(channel_residual_, size);
     for (size_t arm = 0; arm < data_.arms(); ++arm) {
       const auto factor = static_cast<float>(channel[arm]);
       kernels().add_scaled(&weight_sums_[arm][first_bin_[column] * kPad], factor * factor, size,
@@ -123,7 +130,8 @@ Proposal TermScanner::propose(const Term& parent, size_t lane, uint32_t column,
                               const SplitGains& gains) const {
   const ColumnProfile& covariate = profile_[column];
   const auto bin_of = [&](Split split) { return static_cast<size_t>(gains.bin[split][lane]); };
-  Proposal proposal{0, parent, column, {}};
+  Proposal proposal{0, &parent, column, {}};
+  proposal.factors.reserve(kShapeCount);
   if (gains.gain[kSingleBin][lane] > 0) {
     const size_t bin = bin_of(kSingleBin);
     proposal.factors.push_back(bin == covariate.bins()
@@ -147,18 +155,19 @@ std::vector<Proposal> TermScanner::scan(const Terms& parents, const Floats& resi
                                         double least) {
   const size_t length = data_.length();
   std::vector<Proposal> proposals;
-  Floats weights(kPad * length);
-  Floats residuals(kPad * length);
+  // Lanes beyond the last parent keep earlier values, which nothing reads.
+  weights_.resize(kPad * length);
+  residuals_.resize(kPad * length);
   for_blocks(parents.size(), kPad, [&](size_t first, size_t count) {
     for (size_t lane = 0; lane < count; ++lane) {
-      float* parent = &weights[lane * length];
+      float* parent = &weights_[lane * length];
       data_.evaluate(parents[first + lane], parent);
-      std::copy_n(parent, length, &residuals[lane * length]);
-      kernels().multiply(residual.data(), length, &residuals[lane * length]);
+      std::copy_n(parent, length, &residuals_[lane * length]);
+      kernels().multiply(residual.data(), length, &residuals_[lane * length]);
       kernels().multiply(parent, length, parent);
     }
-    fill_histograms(weights, weight_sums_);
-    fill_histograms(residuals, residual_sums_);
+    fill_histograms(weights_, weight_sums_);
+    fill_histograms(residuals_, residual_sums_);
     for (uint32_t column = 0; column < profile_.size(); ++column) {
       const SplitGains gains = best_splits(column);
       for (size_t lane = 0; lane < count; ++lane) {

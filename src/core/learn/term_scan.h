@@ -38,8 +38,8 @@ class ArmColumns {
 };
 
 struct Proposal {
-  double gain;  // an estimate of the fall in squared error
-  Term parent;
+  double gain;         // an estimate of the fall in squared error
+  const Term* parent;  // among those scanned
   uint32_t column;
   std::vector<Factor> factors;  // the best of each shape
 };
@@ -61,8 +61,9 @@ class TermScanner {
   const Profile& profile_;
   std::vector<Channel> channels_;
   Rows first_bin_;
-  Rows slots_;  // by group of four covariates, then by row
+  Rows slots_;  // by group of covariates, then by row
   std::array<Floats, 2> weight_sums_, residual_sums_;
+  Floats weights_, residuals_;  // by parent, then by row
   Floats by_row_, channel_weight_, channel_residual_;
 };
 

@@ -49,7 +49,7 @@ class Predictor {
       return;
     }
     const size_t length = block_.length();
-    expansion_.assign(model.outputs() * length, 0);
+    set_zeros(expansion_, model.outputs() * length);
     term_.resize(length);
     for (size_t j = 0; j < model.terms.size(); ++j) {
       block_.evaluate(model.terms[j], term_.data());

@@ -4,14 +4,19 @@
 
 namespace ptcate {
 
-Term times(Term term, const Factor& factor) {
-  term.insert(std::upper_bound(term.begin(), term.end(), factor), factor);
-  return term;
+Term times(const Term& term, const Factor& factor) {
+  Term product(term.size() + 1);
+  std::merge(term.begin(), term.end(), &factor, &factor + 1, product.begin());
+  return product;
 }
 
 void Block::move_to(const uint32_t* rows, size_t count) {
   check_interrupt();
   rows_ = rows;
+  if (count != count_) {
+    ones_.assign(count, 1);
+    ones_.resize(padded(count));
+  }
   count_ = count;
   for (Floats& column : columns_) column.clear();
 }
@@ -26,11 +31,8 @@ const float* Block::column(size_t index) {
 }
 
 void Block::evaluate(const Term& term, float* out) {
-  std::fill_n(out, length(), 1.F);
-  std::fill(out + count_, out + length(), 0.F);
-  for (const Factor& factor : term) {
-    kernels().multiply_shape(factor.shape, factor.knot, column(factor.column), length(), out);
-  }
+  multiply_term(
+      term, ones_, [this](size_t index) { return column(index); }, out);
 }
 
 void Block::evaluate_by_row(const Terms& terms, float* out) {

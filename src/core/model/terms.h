@@ -25,7 +25,19 @@ struct Factor {
 using Term = std::vector<Factor>;
 using Terms = std::vector<Term>;
 
-Term times(Term term, const Factor& factor);
+Term times(const Term& term, const Factor& factor);
+
+// Writes `values` times the term, whose standardised covariates `column_at(index)` gives.
+template <typename ColumnAt>
+void multiply_term(const Term& term, const Floats& values, const ColumnAt& column_at, float* out) {
+  if (term.empty()) std::copy(values.begin(), values.end(), out);
+  const float* product = values.data();
+  for (const Factor& factor : term) {
+    kernels().multiply_shape(factor.shape, factor.knot, column_at(factor.column), product,
+                             values.size(), out);
+    product = out;
+  }
+}
 
 // Evaluates terms on some rows, reading each covariate at most once.
 class Block {
@@ -51,6 +63,7 @@ class Block {
   const uint32_t* rows_ = nullptr;
   size_t count_ = 0;
   std::vector<Floats> columns_;
+  Floats ones_;  // 0 in the padding
   Floats by_column_;
 };
 

@@ -80,7 +80,7 @@ size_t Stepper::gather(const uint32_t* rows, size_t count) {
   const size_t length = padded(count);
   if (side_.size() != kSideCount * length) {
     inputs_.resize(length * stride);
-    side_.assign(kSideCount * length, 0);
+    set_zeros(side_, kSideCount * length);
     for (const Side column : {kLead, kEmphasis}) std::fill_n(&side_[column * length], length, 1.F);
   }
   kernels().gather(objective_.inputs, stride, rows, count, inputs_.data());
