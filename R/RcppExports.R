@@ -49,6 +49,14 @@ cpp_predict <- function(ensemble, design, threads) {
     .Call(`_ptcate_cpp_predict`, ensemble, design, threads)
 }
 
+cpp_predict_each <- function(models, design, threads) {
+    .Call(`_ptcate_cpp_predict_each`, models, design, threads)
+}
+
+cpp_are_sound_models <- function(models, columns, outputs) {
+    .Call(`_ptcate_cpp_are_sound_models`, models, columns, outputs)
+}
+
 cpp_gradient <- function(problem, reference) {
     .Call(`_ptcate_cpp_gradient`, problem, reference)
 }

@@ -46,20 +46,29 @@ predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL
   ))
 }
 
-run_ensemble <- function(ensemble, design) {
+# Returns a list of one vector per output.
+run_predictor <- function(predictor, models, design) {
   if (design$rows == 0) {
     return(list(numeric(), numeric()))
   }
   threads <- threads_for(design$rows)
-  outputs <- in_core(cpp_predict(ensemble, design, threads), "fit")
+  outputs <- in_core(predictor(models, design, threads), "fit")
   if (!all(vapply(outputs, is_numbers, TRUE))) {
     fail_damaged("it predicts values that are not finite")
   }
   outputs
 }
 
+run_ensemble <- function(ensemble, design) {
+  run_predictor(cpp_predict, ensemble, design)
+}
+
+run_models <- function(models, design) {
+  run_predictor(cpp_predict_each, models, design)
+}
+
 run_model <- function(model, design) {
-  run_ensemble(list(members = list(model), weights = 1), design)[[1]]
+  run_models(list(model), design)[[1]]
 }
 
 # What predict() needs from either new rows or the training rows, computed only when asked for.

@@ -29,7 +29,7 @@ scored_rows <- function(fit, newdata, given, what) {
   }
   table <- table_rows(table, rows$kept)
   design <- apply_recipe(fit$recipe, table)
-  rows$effects <- lapply(fit$path$points, function(point) run_model(point$effect, design))
+  rows$effects <- run_models(lapply(fit$path$points, `[[`, "effect"), design)
   rows <- with_nuisances(rows, fit, table, design)
   rows$propensity <- clip_propensity(rows$propensity, fit$settings$clip)
   rows

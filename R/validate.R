@@ -1,5 +1,5 @@
 # Validates a fit, which may have come from a file, before any of it reaches the core.
-# The core checks again whatever decides where it reads memory.
+# Models are checked by the C++ that reads them, which does so again before each use.
 
 check_fit <- function(fit) {
   if (!inherits(fit, "ptcate") || !is.list(fit)) {
@@ -44,39 +44,11 @@ is_index <- function(values, count) {
   is_numbers(values) && all(values >= 1 & values <= count & values == trunc(values))
 }
 
-is_sound_terms <- function(terms, columns) {
-  count <- sum(terms[["size"]])
-  all(
-    is_index(terms[["size"]] + 1, 4), has_numbers(terms[["column"]], count),
-    is_index(terms[["column"]], columns),
-    has_numbers(terms[["shape"]], count), is_index(terms[["shape"]] + 1, 8),
-    has_numbers(terms[["knot"]], count)
-  )
-}
-
-is_sound_model <- function(model, columns, outputs = 1) {
-  width <- length(model[["intercept"]])
-  inputs <- length(model$inputs$size)
-  layers <- c(inputs, as.double(model[["hidden"]]), width)
-  weights <- if (inputs > 0) sum((layers[-length(layers)] + 1) * layers[-1]) else 0
-  all(
-    is_numbers(model[["intercept"]]), width >= 1, is_number(model[["scale"]]),
-    is_number(model[["link"]]),
-    model[["link"]] %in% 0:2, is_number(model[["first_output"]]),
-    model[["first_output"]] %in% 0:(outputs - width),
-    width <= outputs, is_sound_terms(model[["terms"]], columns),
-    is_sound_terms(model[["inputs"]], columns),
-    has_numbers(model[["coefficients"]], width * length(model$terms$size)),
-    is_index(model[["hidden"]], 2 * limits$units), has_numbers(model[["weights"]], weights),
-    is_string(model[["activation"]]), model[["activation"]] %in% c("tanh", "relu", "silu")
-  )
-}
-
 is_sound_ensemble <- function(ensemble, columns, outputs) {
   is.null(ensemble) || all(
     length(ensemble[["members"]]) > 0,
     has_numbers(ensemble[["weights"]], length(ensemble[["members"]])),
-    vapply(ensemble[["members"]], is_sound_model, TRUE, columns, outputs)
+    cpp_are_sound_models(ensemble[["members"]], columns, outputs)
   )
 }
 
@@ -111,7 +83,7 @@ is_sound_recipe <- function(recipe) {
 
 is_sound_point <- function(point, columns) {
   all(
-    is_sound_model(point[["effect"]], columns), is_sound_model(point[["alpha"]], columns),
+    cpp_are_sound_models(point[c("effect", "alpha")], columns, 1),
     is_number(point[["floor"]]), point[["floor"]] > 0
   )
 }
@@ -172,7 +144,8 @@ fit_checks <- list(
 
 checked_alpha <- function(models, index, columns) {
   is_sound <- function(point) {
-    all(is_sound_model(point$alpha, columns), is_number(point$floor), is_number(models$scale))
+    is_number(point$floor) && is_number(models$scale) &&
+      cpp_are_sound_models(point["alpha"], columns, 1)
   }
   if (!isTRUE(tryCatch(is_sound(models$points[[index]]), error = function(error) FALSE))) {
     fail_damaged("a fold's alpha is missing or malformed")

@@ -155,6 +155,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_predict_each
+Rcpp::List cpp_predict_each(const Rcpp::List& models, const Rcpp::List& design, int threads);
+RcppExport SEXP _ptcate_cpp_predict_each(SEXP modelsSEXP, SEXP designSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type models(modelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_predict_each(models, design, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_are_sound_models
+bool cpp_are_sound_models(const Rcpp::List& models, size_t columns, size_t outputs);
+RcppExport SEXP _ptcate_cpp_are_sound_models(SEXP modelsSEXP, SEXP columnsSEXP, SEXP outputsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type models(modelsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type outputs(outputsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_are_sound_models(models, columns, outputs));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_gradient
 Rcpp::List cpp_gradient(const Rcpp::List& problem, bool reference);
 RcppExport SEXP _ptcate_cpp_gradient(SEXP problemSEXP, SEXP referenceSEXP) {
@@ -204,6 +228,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_fit_final", (DL_FUNC) &_ptcate_cpp_fit_final, 5},
     {"_ptcate_cpp_cross_fit", (DL_FUNC) &_ptcate_cpp_cross_fit, 3},
     {"_ptcate_cpp_predict", (DL_FUNC) &_ptcate_cpp_predict, 3},
+    {"_ptcate_cpp_predict_each", (DL_FUNC) &_ptcate_cpp_predict_each, 3},
+    {"_ptcate_cpp_are_sound_models", (DL_FUNC) &_ptcate_cpp_are_sound_models, 3},
     {"_ptcate_cpp_gradient", (DL_FUNC) &_ptcate_cpp_gradient, 2},
     {"_ptcate_cpp_steps", (DL_FUNC) &_ptcate_cpp_steps, 5},
     {"_ptcate_cpp_peak_flops", (DL_FUNC) &_ptcate_cpp_peak_flops, 1},

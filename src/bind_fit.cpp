@@ -1,9 +1,22 @@
 // Bindings for fitting and predicting.
+#include <utility>
+
 #include "convert.h"
 
 using Rcpp::List;
 using Rcpp::Named;
 using Rcpp::NumericVector;
+
+namespace {
+
+// Frees each output once it is copied, so that large ones are not all held twice.
+List to_r(ptcate::Outputs outputs) {
+  List list;
+  for (ptcate::Doubles& values : outputs) list.push_back(std::exchange(values, {}));
+  return list;
+}
+
+}  // namespace
 
 // [[Rcpp::export(rng = false)]]
 std::string cpp_instruction_set() {
@@ -104,5 +117,27 @@ Rcpp::List cpp_predict(const Rcpp::List& ensemble, const Rcpp::List& design, int
   ptcate::run_from_r(threads, R_NilValue, [&] {
     outputs = ptcate::predict(models, table, ptcate::first_rows(table.rows));
   });
-  return Rcpp::wrap(outputs);
+  return to_r(std::move(outputs));
+}
+
+// Returns each model's outputs in turn.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_predict_each(const Rcpp::List& models, const Rcpp::List& design, int threads) {
+  const ptcate::Table table = ptcate::table_from(design);
+  const std::vector<ptcate::Model> each = ptcate::models_from(models, table.columns.size());
+  ptcate::Outputs outputs;
+  ptcate::run_from_r(threads, R_NilValue, [&] {
+    outputs =
+        ptcate::predict_each(ptcate::addresses_of(each), table, ptcate::first_rows(table.rows));
+  });
+  return to_r(std::move(outputs));
+}
+
+// Whether the models keep within this many outputs. Throws if one is malformed.
+// [[Rcpp::export(rng = false)]]
+bool cpp_are_sound_models(const Rcpp::List& models, size_t columns, size_t outputs) {
+  const std::vector<ptcate::Model> each = ptcate::models_from(models, columns);
+  return std::all_of(each.begin(), each.end(), [outputs](const ptcate::Model& model) {
+    return model.first_output + model.outputs() <= outputs;
+  });
 }

@@ -26,7 +26,8 @@ Activation activation_from(const std::string& name);
 PseudoOutcome pseudo_outcome_from(const std::string& name);
 Settings settings_from(const Rcpp::List& settings);
 
-Model model_from(const Rcpp::List& stored, size_t columns);
+// These throw unless every model is whole, finite, and reads only the first `columns` covariates.
+std::vector<Model> models_from(const Rcpp::List& stored, size_t columns);
 Ensemble ensemble_from(const Rcpp::List& stored, size_t columns);
 FoldFit fold_from(const Rcpp::List& stored, const Study& study);
 Rcpp::List to_r(const Path& path);

@@ -1,5 +1,6 @@
 // Fitted models as plain R lists, and back. The layout is documented in ?ptcate_format.
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 #include "convert.h"
@@ -13,6 +14,30 @@ using Rcpp::Named;
 
 void require(bool holds) {
   if (!holds) throw std::invalid_argument("a stored model is malformed");
+}
+
+Doubles numbers_in(const List& stored, const char* name) {
+  SEXP values = stored[name];
+  require(TYPEOF(values) == REALSXP || TYPEOF(values) == INTSXP);
+  auto numbers = Rcpp::as<Doubles>(values);
+  require(std::all_of(numbers.begin(), numbers.end(), [](double v) { return std::isfinite(v); }));
+  return numbers;
+}
+
+std::vector<size_t> counts_in(const List& stored, const char* name, size_t least, size_t most) {
+  std::vector<size_t> counts;
+  for (const double value : numbers_in(stored, name)) {
+    require(value >= static_cast<double>(least) && value <= static_cast<double>(most) &&
+            value == std::trunc(value));
+    counts.push_back(static_cast<size_t>(value));
+  }
+  return counts;
+}
+
+template <typename T>
+T only(const std::vector<T>& values) {
+  require(values.size() == 1);
+  return values[0];
 }
 
 List to_r(const Terms& terms) {
@@ -32,18 +57,18 @@ List to_r(const Terms& terms) {
                       Named("knot") = knot);
 }
 
-Terms terms_from(const List& stored) {
-  const auto column = Rcpp::as<Integers>(stored["column"]);
-  const auto shape = Rcpp::as<Integers>(stored["shape"]);
-  const auto knot = Rcpp::as<Doubles>(stored["knot"]);
-  require(shape.size() == column.size() && knot.size() == column.size());
+Terms terms_from(const List& stored, size_t columns) {
+  const std::vector<size_t> sizes = counts_in(stored, "size", 0, kMostFactors);
+  const std::vector<size_t> column = counts_in(stored, "column", 1, columns);
+  const std::vector<size_t> shape = counts_in(stored, "shape", 0, kShapeCount - 1);
+  const Doubles knot = numbers_in(stored, "knot");
+  const size_t factors = std::accumulate(sizes.begin(), sizes.end(), size_t{0});
+  require(column.size() == factors && shape.size() == factors && knot.size() == factors);
   Terms terms;
   size_t next = 0;
-  for (const int size : Rcpp::as<Integers>(stored["size"])) {
+  for (const size_t size : sizes) {
     Term& term = terms.emplace_back();
-    for (int i = 0; i < size; ++i, ++next) {
-      require(next < column.size() && column[next] >= 1 && shape[next] >= 0 &&
-              shape[next] < kShapeCount);
+    for (; term.size() < size; ++next) {
       term.push_back({static_cast<uint32_t>(column[next] - 1), static_cast<Shape>(shape[next]),
                       static_cast<float>(knot[next])});
     }
@@ -69,17 +94,35 @@ List to_r(const Model& model) {
 }
 
 Network network_from(const List& stored, const Model& model) {
-  const auto weights = Rcpp::as<Doubles>(stored["weights"]);
-  Architecture architecture{
-      model.inputs.size(), {}, model.outputs(), activation_from(stored["activation"]), false};
-  for (const int units : Rcpp::as<Integers>(stored["hidden"])) {
-    require(units >= 1 && static_cast<size_t>(units) <= weights.size());
-    architecture.hidden.push_back(units);
+  const Doubles weights = numbers_in(stored, "weights");
+  const Architecture architecture{model.inputs.size(),
+                                  counts_in(stored, "hidden", 1, weights.size()), model.outputs(),
+                                  activation_from(stored["activation"]), false};
+  if (model.inputs.empty()) {
+    require(weights.empty());
+    return {};
   }
   require(architecture.parameter_count() == weights.size());
   Network network(architecture);
   network.assign(weights);
   return network;
+}
+
+Model model_from(const List& stored, size_t columns) {
+  Model model = constant_model(numbers_in(stored, "intercept"));
+  model.scale = only(numbers_in(stored, "scale"));
+  model.link =
+      static_cast<Link>(only(counts_in(stored, "link", 0, static_cast<size_t>(Link::kSoftplus))));
+  model.first_output = only(counts_in(stored, "first_output", 0, 1));
+  require(model.outputs() >= 1 && model.first_output + model.outputs() <= 2);
+  model.terms = terms_from(stored["terms"], columns);
+  const Doubles coefficients = numbers_in(stored, "coefficients");
+  require(coefficients.size() == model.outputs() * model.terms.size());
+  for (size_t i = 0; i < coefficients.size(); ++i)
+    model.coefficients[i / model.terms.size()].push_back(coefficients[i]);
+  model.inputs = terms_from(stored["inputs"], columns);
+  model.network = network_from(stored, model);
+  return model;
 }
 
 template <typename Items, typename Convert>
@@ -129,31 +172,16 @@ Path path_from(const List& stored, size_t columns) {
 
 }  // namespace
 
-Model model_from(const List& stored, size_t columns) {
-  Model model = constant_model(Rcpp::as<Doubles>(stored["intercept"]));
-  model.scale = stored["scale"];
-  const int link = stored["link"];
-  const int first_output = stored["first_output"];
-  require(link >= 0 && link <= static_cast<int>(Link::kSoftplus) &&
-          (first_output == 0 || first_output == 1));
-  model.link = static_cast<Link>(link);
-  model.first_output = first_output;
-  model.terms = terms_from(stored["terms"]);
-  const auto coefficients = Rcpp::as<Doubles>(stored["coefficients"]);
-  require(coefficients.size() == model.outputs() * model.terms.size());
-  for (size_t i = 0; i < coefficients.size(); ++i)
-    model.coefficients[i / model.terms.size()].push_back(coefficients[i]);
-  model.inputs = terms_from(stored["inputs"]);
-  if (!model.inputs.empty()) model.network = network_from(stored, model);
-  validate(model, columns);
-  return model;
+std::vector<Model> models_from(const List& stored, size_t columns) {
+  std::vector<Model> models;
+  for (const List model : stored) models.push_back(model_from(model, columns));
+  return models;
 }
 
 Ensemble ensemble_from(const List& stored, size_t columns) {
   Ensemble ensemble;
-  ensemble.weights = Rcpp::as<Doubles>(stored["weights"]);
-  for (const List member : Rcpp::as<List>(stored["members"]))
-    ensemble.members.push_back(model_from(member, columns));
+  ensemble.members = models_from(stored["members"], columns);
+  ensemble.weights = numbers_in(stored, "weights");
   require(ensemble.members.size() == ensemble.weights.size());
   return ensemble;
 }

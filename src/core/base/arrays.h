@@ -79,6 +79,11 @@ void for_blocks(size_t count, size_t block, const Visit& visit) {
     visit(start, std::min(block, count - start));
 }
 
+inline Doubles difference(Doubles left, const Doubles& right) {
+  for (size_t i = 0; i < left.size(); ++i) left[i] -= right[i];
+  return left;
+}
+
 inline double square(double value) { return value * value; }
 
 }  // namespace ptcate

@@ -5,7 +5,8 @@
 namespace ptcate {
 namespace {
 
-constexpr size_t kRowsPerJob = 16384;
+// Few enough that the covariates stay in cache while every fold's models read them.
+constexpr size_t kRowsPerJob = 4096;
 // With this many rows, the validation rows are too small a share to be worth a fold's refit.
 constexpr size_t kAmpleRows = 200000;
 // The stepwise model varies most from sample to sample, so it gains most from averaging over folds.
@@ -26,10 +27,25 @@ Rows training_rows(const Study& study, const Settings& settings, size_t fold) {
   return rows;
 }
 
-Units tuning_units(const Study& study, Rows rows, const Settings& settings, Seed seed) {
-  const Units units = study.units(std::move(rows));
+Units tuning_units(const Units& units, const Settings& settings, Seed seed) {
   return units.size() <= settings.most_rows ? units
                                             : units.subset(thin(units, settings.most_rows, seed));
+}
+
+struct FoldStart {
+  Units units;
+  Holdout split;
+  Nuisances nuisances;
+};
+
+// The first stage without the rows of `fold`. Uses children 0 to 2 of the seed.
+FoldStart start_fold(const Study& study, const Settings& settings, size_t fold, Seed seed) {
+  FoldStart start;
+  start.units =
+      tuning_units(study.units(training_rows(study, settings, fold)), settings, seed.child(0));
+  start.split = hold_out(start.units, seed.child(1));
+  start.nuisances = fit_nuisances(study, start.units, settings.first, start.split, seed.child(2));
+  return start;
 }
 
 bool refits_candidates(const Settings& settings) {
@@ -53,8 +69,7 @@ std::vector<Doubles> refitted_effects(const Study& study, const Units& units,
       candidate.add(stack->members[j],
                     (1 - kRefitShares.at(j)) / static_cast<double>(stacks.size()));
     const Outputs arms = predict(candidate, study.covariates, rows);
-    effects[j] = arms[1];
-    for (size_t i = 0; i < rows.size(); ++i) effects[j][i] -= arms[0][i];
+    effects[j] = difference(arms[1], arms[0]);
   });
   return effects;
 }
@@ -75,8 +90,7 @@ size_t select_across_folds(const Study& study, const std::vector<FoldFit>& folds
       }
     }
   });
-  Doubles benefit = target.values;
-  for (size_t i = 0; i < rows.size(); ++i) benefit[i] -= study.threshold[rows[i]];
+  const Doubles benefit = difference(target.values, values_at(study.threshold, rows));
   return select_gamma(margins, benefit, target.units, scale);
 }
 
@@ -114,10 +128,8 @@ void score_fold(const Study& study, const FoldFit& fit, size_t fold, size_t sele
 FoldFit fit_fold(const Study& study, const Settings& settings, size_t fold) {
   const Seed seed = settings.seed.child(fold + 1);
   const bool in_sample = settings.folds == 1;
-  const Units units =
-      tuning_units(study, training_rows(study, settings, fold), settings, seed.child(0));
-  const Holdout split = hold_out(units, seed.child(1));
-  FoldFit fit{fit_nuisances(study, units, settings.first, split, seed.child(2)), {}};
+  auto [units, split, nuisances] = start_fold(study, settings, fold, seed);
+  FoldFit fit{std::move(nuisances), {}};
   const Estimates estimates =
       in_sample ? estimate(fit.nuisances, study, units.rows, fold)
                 : estimate_within(fit.nuisances, study, units, settings.first, fold, seed.child(3));
@@ -139,7 +151,8 @@ FoldFit fit_fold(const Study& study, const Settings& settings, size_t fold) {
 Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds) {
   if (folds.size() == 1) return folds[0].path;
   const Seed seed = settings.seed.child(0);
-  const Units units = tuning_units(study, first_rows(study.size()), settings, seed.child(0));
+  Units whole = study.units(first_rows(study.size()));
+  const Units units = tuning_units(whole, settings, seed.child(0));
   const std::vector<Rows> places = places_by_fold(study, units.rows, folds.size());
   Estimates estimates;
   for (size_t fold = 0; fold < folds.size(); ++fold) {
@@ -149,13 +162,14 @@ Path fit_final(const Study& study, const Settings& settings, const std::vector<F
   std::vector<const Ensemble*> stacks;
   stacks.reserve(folds.size());
   for (const FoldFit& fold : folds) stacks.push_back(&fold.nuisances.outcome);
-  const Target target = second_stage_target(
-      study, units, estimates, first_rows(units.size()),
-      refits_candidates(settings) ? refitted_effects(study, study.units(first_rows(study.size())),
-                                                     stacks, units.rows, seed.child(1))
-                                  : estimates.effects,
-      settings.first, seed.child(2));
+  const Target target =
+      second_stage_target(study, units, estimates, first_rows(units.size()),
+                          refits_candidates(settings)
+                              ? refitted_effects(study, whole, stacks, units.rows, seed.child(1))
+                              : estimates.effects,
+                          settings.first, seed.child(2));
   estimates = {};
+  whole = {};
   report_work();
   Path path = fit_path(study, target, settings.second, seed.child(3));
   path.selected = settings.fixed_gamma ? *settings.fixed_gamma
@@ -168,12 +182,8 @@ Estimates cross_fit_nuisances(const Study& study, const Settings& settings) {
   const std::vector<Rows> rows = places_by_fold(study, first_rows(study.size()), settings.folds);
   std::vector<Estimates> parts(settings.folds);
   run_jobs(parts.size(), [&](size_t fold) {
-    const Seed seed = settings.seed.child(fold + 1);
-    const Units units =
-        tuning_units(study, training_rows(study, settings, fold), settings, seed.child(0));
-    const Nuisances models =
-        fit_nuisances(study, units, settings.first, hold_out(units, seed.child(1)), seed.child(2));
-    parts[fold] = estimate(models, study, rows[fold], fold);
+    const FoldStart start = start_fold(study, settings, fold, settings.seed.child(fold + 1));
+    parts[fold] = estimate(start.nuisances, study, rows[fold], fold);
   });
   Estimates estimates;
   for (size_t fold = 0; fold < parts.size(); ++fold)

@@ -96,6 +96,27 @@ NormalEquations equations_for(const Sample& sample, const Terms& terms,
   return equations;
 }
 
+// The design effect of weights, clusters and unequal variances on a score in this channel.
+double noise_factor(const Sample& sample, const Channel& channel) {
+  const auto arm_of = [&](size_t i) { return sample.has_arms() ? sample.arm[i] : 0; };
+  std::array<double, 2> sum{};
+  std::array<double, 2> total{};
+  for (size_t i = 0; i < sample.size(); ++i) {
+    sum[arm_of(i)] += sample.weight[i] * sample.y[i];
+    total[arm_of(i)] += sample.weight[i];
+  }
+  Doubles scores(sample.size());
+  double variance = 0;
+  for (size_t i = 0; i < sample.size(); ++i) {
+    const double residual = sample.y[i] - sum[arm_of(i)] / total[arm_of(i)];
+    scores[i] = sample.weight[i] * channel[arm_of(i)] * residual;
+    variance += sample.weight[i] * square(residual) / static_cast<double>(sample.size());
+  }
+  const double expected =
+      variance * (square(channel[0]) * total[0] + square(channel[1]) * total[1]);
+  return std::max(1.0, sum_of_squared_totals(scores, sample.cluster) / (expected + 1e-30));
+}
+
 std::vector<Group> groups_in(const Sample& sample, const Dictionary& dictionary,
                              const std::vector<Channel>& channels, double strictness) {
   std::vector<Group> groups;

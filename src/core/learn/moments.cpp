@@ -50,26 +50,6 @@ std::vector<Channel> channels_of(const Sample& sample) {
   return {{1, 1}, {-share, 1 - share}, {1, 0}, {0, 1}};
 }
 
-double noise_factor(const Sample& sample, const Channel& channel) {
-  const auto arm_of = [&](size_t i) { return sample.has_arms() ? sample.arm[i] : 0; };
-  std::array<double, 2> sum{};
-  std::array<double, 2> total{};
-  for (size_t i = 0; i < sample.size(); ++i) {
-    sum[arm_of(i)] += sample.weight[i] * sample.y[i];
-    total[arm_of(i)] += sample.weight[i];
-  }
-  Doubles scores(sample.size());
-  double variance = 0;
-  for (size_t i = 0; i < sample.size(); ++i) {
-    const double residual = sample.y[i] - sum[arm_of(i)] / total[arm_of(i)];
-    scores[i] = sample.weight[i] * channel[arm_of(i)] * residual;
-    variance += sample.weight[i] * square(residual) / static_cast<double>(sample.size());
-  }
-  const double expected =
-      variance * (square(channel[0]) * total[0] + square(channel[1]) * total[1]);
-  return std::max(1.0, sum_of_squared_totals(scores, sample.cluster) / (expected + 1e-30));
-}
-
 Model expansion_model(const Sample& sample, const Terms& terms,
                       const std::array<Doubles, 2>& coefficients) {
   Model model = constant_model(Doubles(sample.has_arms() ? 2 : 1));

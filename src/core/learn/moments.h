@@ -29,9 +29,6 @@ inline double product_in(const ArmProducts& products, size_t a, const Channel& o
   return of_a[0] * of_b[0] * products[0][a][b] + of_a[1] * of_b[1] * products[1][a][b];
 }
 
-// The design effect of weights, clusters and unequal variances on a score in this channel.
-double noise_factor(const Sample& sample, const Channel& channel);
-
 // A model in the sample's units from standardised coefficients per arm, the constant's first.
 // Terms whose coefficients are negligible are left out.
 Model expansion_model(const Sample& sample, const Terms& terms,

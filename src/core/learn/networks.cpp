@@ -20,9 +20,8 @@ class NetworkProblem {
       : sample_(sample),
         features_(*sample.table, sample, std::move(terms), false),
         is_binary_(is_binary),
-        target_(is_binary ? sample.labels() : sample.y) {
-    const double rate = std::clamp(sample.centre, 1e-4, 1 - 1e-4);
-    centre_ = is_binary ? std::log(rate / (1 - rate)) : sample.centre;
+        target_(is_binary ? sample.labels() : sample.y),
+        centre_(is_binary ? log_odds(sample.event_rate()) : sample.centre) {
     if (is_binary) offset_.assign(sample.size(), static_cast<float>(centre_));
   }
 

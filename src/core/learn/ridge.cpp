@@ -124,8 +124,7 @@ RidgeFit fit_ridge(const Sample& sample, const Terms& terms, std::optional<doubl
 RidgeFit fit_logistic(const Sample& sample, const Terms& terms, std::optional<double> penalty,
                       Seed seed) {
   constexpr size_t kTuningSteps = 3;
-  const double rate = std::clamp(sample.centre, 1e-4, 1 - 1e-4);
-  Doubles logit(sample.size(), std::log(rate / (1 - rate)));
+  Doubles logit(sample.size(), log_odds(sample.event_rate()));
   Doubles variance;
   RidgeFit fit{{}, penalty.value_or(0)};
   for (size_t step = 0; step < kNewtonSteps; ++step) {
@@ -149,12 +148,12 @@ RidgeFit fit_logistic(const Sample& sample, const Terms& terms, std::optional<do
 }
 
 Model with_logistic_link(Model model, const Sample& sample) {
-  const double rate = std::clamp(sample.centre, 1e-4, 1 - 1e-4);
+  const double rate = sample.event_rate();
   const Doubles score = predict(model, *sample.table, sample.rows)[0];
   // The slope is drawn towards that of the tangent, so that a faint score is not blown up.
   const double tangent = 1 / (rate * (1 - rate));
   const double prior = 16 / square(tangent);
-  double level = std::log(rate / (1 - rate));
+  double level = log_odds(rate);
   double slope = tangent;
   for (size_t step = 0; step < kNewtonSteps; ++step) {
     check_interrupt();

@@ -37,6 +37,8 @@ struct Sample : Units {
   double target(size_t place) const { return centre + scale * y[place]; }
   // The target unstandardised, where it is 0 or 1.
   Floats labels() const;
+  // The mean of such a target, kept off 0 and 1.
+  double event_rate() const { return std::clamp(centre, 1e-4, 1 - 1e-4); }
 
  private:
   Sample() = default;

@@ -9,7 +9,6 @@
 namespace ptcate {
 namespace {
 
-constexpr size_t kMostFactors = 3;
 constexpr size_t kMostRounds = 24;
 constexpr size_t kProposalsPerRound = 12;
 constexpr size_t kMostSearchRows = 100000;

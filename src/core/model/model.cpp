@@ -1,7 +1,6 @@
 #include "core/model/model.h"
 
 #include <cmath>
-#include <stdexcept>
 #include <utility>
 
 #include "core/base/jobs.h"
@@ -102,36 +101,17 @@ Outputs predict_sums(const std::vector<Summand>& summands, size_t outputs, const
   return out;
 }
 
-bool reads_within(const Terms& terms, size_t columns) {
-  return std::all_of(terms.begin(), terms.end(), [columns](const Term& term) {
-    return std::all_of(term.begin(), term.end(),
-                       [columns](const Factor& f) { return f.column < columns; });
-  });
-}
-
 }  // namespace
 
 double sigmoid(double logit) { return 1 / (1 + std::exp(-logit)); }
+
+double log_odds(double probability) { return std::log(probability / (1 - probability)); }
 
 Model constant_model(const Doubles& intercept) {
   Model model;
   model.intercept = intercept;
   model.coefficients.resize(intercept.size());
   return model;
-}
-
-void validate(const Model& model, size_t columns) {
-  const Architecture& network = model.network.architecture();
-  const bool fits_terms =
-      std::all_of(model.coefficients.begin(), model.coefficients.end(),
-                  [&](const Doubles& values) { return values.size() == model.terms.size(); });
-  const bool fits_network = model.inputs.empty() || (network.inputs == model.inputs.size() &&
-                                                     network.outputs == model.outputs());
-  if (model.outputs() < 1 || model.first_output + model.outputs() > 2 ||
-      model.coefficients.size() != model.outputs() || !fits_terms || !fits_network ||
-      !reads_within(model.terms, columns) || !reads_within(model.inputs, columns)) {
-    throw std::invalid_argument("the parts of a model do not fit together");
-  }
 }
 
 void Ensemble::add(Model model, double weight) {
@@ -159,12 +139,23 @@ Outputs predict(const Ensemble& ensemble, const Table& table, const Rows& rows) 
   return predict_sums(summands, outputs, table, rows);
 }
 
+std::vector<const Model*> addresses_of(const std::vector<Model>& models) {
+  std::vector<const Model*> addresses;
+  addresses.reserve(models.size());
+  for (const Model& model : models) addresses.push_back(&model);
+  return addresses;
+}
+
 Outputs predict_each(const std::vector<const Model*>& models, const Table& table,
                      const Rows& rows) {
   std::vector<Summand> summands;
   summands.reserve(models.size());
-  for (const Model* model : models) summands.push_back({model, 1, summands.size()});
-  return predict_sums(summands, models.size(), table, rows);
+  size_t outputs = 0;
+  for (const Model* model : models) {
+    summands.push_back({model, 1, outputs});
+    outputs += model->outputs();
+  }
+  return predict_sums(summands, outputs, table, rows);
 }
 
 }  // namespace ptcate

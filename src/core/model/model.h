@@ -30,9 +30,6 @@ struct Model {
 
 Model constant_model(const Doubles& intercept);
 
-// Throws unless the model can be evaluated on a table with this many columns.
-void validate(const Model& model, size_t columns);
-
 // A weighted sum of models.
 struct Ensemble {
   std::vector<Model> members;
@@ -49,9 +46,12 @@ using Outputs = std::vector<Doubles>;
 
 Outputs predict(const Model& model, const Table& table, const Rows& rows);
 Outputs predict(const Ensemble& ensemble, const Table& table, const Rows& rows);
-// The first output of each model, which share the work of reading the covariates.
+// The outputs of each model in turn. The models share the work of reading the covariates.
 Outputs predict_each(const std::vector<const Model*>& models, const Table& table, const Rows& rows);
 
+std::vector<const Model*> addresses_of(const std::vector<Model>& models);
+
 double sigmoid(double logit);
+double log_odds(double probability);
 
 }  // namespace ptcate

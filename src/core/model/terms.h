@@ -25,6 +25,8 @@ struct Factor {
 using Term = std::vector<Factor>;
 using Terms = std::vector<Term>;
 
+constexpr size_t kMostFactors = 3;
+
 Term times(const Term& term, const Factor& factor);
 
 // Writes `values` times the term, whose standardised covariates `column_at(index)` gives.

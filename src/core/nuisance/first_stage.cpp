@@ -15,11 +15,6 @@ Doubles supplied_at(const Supplied& supplied, const Rows& rows, size_t fold) {
   return values;
 }
 
-Doubles difference(Doubles treated, const Doubles& control) {
-  for (size_t i = 0; i < treated.size(); ++i) treated[i] -= control[i];
-  return treated;
-}
-
 void estimate_outcomes(const Ensemble& model, const Study& study, const Rows& rows,
                        Estimates& out) {
   if (model.members.front().outputs() == 1) {
@@ -29,10 +24,10 @@ void estimate_outcomes(const Ensemble& model, const Study& study, const Rows& ro
     return;
   }
   std::array<std::vector<Doubles>, 2> candidates;
-  for (const Model& member : model.members) {
-    Outputs arms = predict(member, study.covariates, rows);
-    out.effects.push_back(difference(arms[1], arms[0]));
-    for (const size_t arm : {0, 1}) candidates[arm].push_back(std::move(arms[arm]));
+  Outputs arms = predict_each(addresses_of(model.members), study.covariates, rows);
+  for (size_t first = 0; first < arms.size(); first += 2) {
+    out.effects.push_back(difference(arms[first + 1], arms[first]));
+    for (const size_t arm : {0, 1}) candidates[arm].push_back(std::move(arms[first + arm]));
   }
   out.mu0 = combine(candidates[0], model.weights);
   out.mu1 = combine(candidates[1], model.weights);

@@ -48,8 +48,7 @@ Doubles corrected_plug_in(const Table& covariates, const Units& units, const Dou
     factor *= credibility(combine(variation, weights), observed, judges);
   for (double& weight : weights) weight *= factor;
   Doubles effect = centred(combine(final_effects, weights), units.weight);
-  Doubles rest = residual;
-  for (size_t i = 0; i < rest.size(); ++i) rest[i] -= effect[i];
+  const Doubles rest = difference(residual, effect);
   const Model correction = fit_expansion(
       {covariates, units, rest}, profile_of(covariates, units.rows), {kCorrectionStrictness}, seed);
   const Doubles change = predict(correction, covariates, units.rows)[0];
