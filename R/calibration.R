@@ -41,12 +41,10 @@ calibration <- function(fit, newdata = NULL, gamma = NULL, groups = 5, ...) {
     group = seq_along(members), rows = lengths(members), estimated = means[1, ],
     with_interval(means[2, ], std_error, rows_critical_value(rows), "doubly_robust")
   )
+  is_cross_fitted <- is.null(newdata) && fit$settings$folds > 1
   structure(
     table,
-    test = heterogeneity_test(
-      rows, effect,
-      is_cross_fitted = is.null(newdata) && fit$settings$folds > 1
-    ),
+    test = heterogeneity_test(rows, effect, is_cross_fitted),
     in_sample = is_in_sample(fit, newdata), class = c("ptcate_calibration", "data.frame")
   )
 }
@@ -117,8 +115,7 @@ plot.ptcate_calibration <- function(x, ...) {
     ggplot2::geom_abline(linetype = "dashed") +
     ggplot2::geom_pointrange(
       ggplot2::aes(ymin = .data$conf_low, ymax = .data$conf_high),
-      colour = colours[["blue"]],
-      na.rm = TRUE
+      colour = colours[["blue"]], na.rm = TRUE
     ) +
     plot_labels(
       "Mean estimated effect in the group", "Doubly robust effect in the group",

@@ -67,7 +67,7 @@ as_numbers <- function(values, name) {
 
 check_finite <- function(values, rows, name) {
   if (cpp_has_infinite(values, rows)) {
-    if (is.list(values)) values <- values[[1]][, values[[2]]]
+    values <- piece_values(values)
     fail(
       "data",
       paste0(

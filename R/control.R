@@ -34,9 +34,8 @@ ptcate_control <- function(scale = "auto", alpha_floor = c(1, 4, 16, 64),
   if (!identical(scale, "auto") && !(is_number(scale) && scale > 0)) {
     fail_argument("scale", "\"auto\" or one positive number", scale)
   }
-  if (!is_numbers(alpha_floor) || length(alpha_floor) == 0 || any(
-    alpha_floor <= 0 | alpha_floor > 1e6
-  )) {
+  has_floors <- is_numbers(alpha_floor) && length(alpha_floor) > 0
+  if (!has_floors || any(alpha_floor <= 0 | alpha_floor > 1e6)) {
     fail_argument("alpha_floor", "positive numbers, at most a million", alpha_floor)
   }
   alpha_floor <- sort(unique(as.double(alpha_floor)))

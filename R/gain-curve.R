@@ -85,8 +85,7 @@ plot.ptcate_gain_curve <- function(x, ...) {
   ggplot2::ggplot(x[TRUE, ], ggplot2::aes(.data$share_treated, .data$gain)) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$conf_low, ymax = .data$conf_high),
-      fill = colours[["blue"]],
-      alpha = 0.2
+      fill = colours[["blue"]], alpha = 0.2
     ) +
     ggplot2::annotate(
       "segment",

@@ -35,12 +35,9 @@ importance <- function(fit, newdata = NULL, gamma = NULL, ...) {
   effect <- run_model(model, apply_recipe(fit$recipe, table))
   change <- vapply(fit$recipe$needs, function(name) {
     # The rows are in random order, so each may take the next one's value.
-    shuffled <- table_replace(
-      table, name, take(table_column(table, name), c(seq_along(rows)[-1], 1))
-    )
-    stats::weighted.mean(
-      (run_model(model, suppressWarnings(apply_recipe(fit$recipe, shuffled))) - effect)^2, weights
-    )
+    shuffled <- take(table_column(table, name), c(seq_along(rows)[-1], 1))
+    design <- suppressWarnings(apply_recipe(fit$recipe, table_replace(table, name, shuffled)))
+    stats::weighted.mean((run_model(model, design) - effect)^2, weights)
   }, 0)
   change <- sort(change, decreasing = TRUE)
   structure(

@@ -137,8 +137,7 @@ cross_fit_external <- function(learner, x, y, eligible, data, settings, stage, t
     train <- train[eligible[train]]
     task <- list(
       x = x[train, , drop = FALSE], y = y[train], new_x = x[test, , drop = FALSE],
-      threads = threads,
-      weights = if (length(data$weights) > 1) data$weights[train],
+      threads = threads, weights = if (length(data$weights) > 1) data$weights[train],
       is_binary = stage == "propensity model" || data$binary
     )
     run_external(learner, task, stage)
@@ -154,9 +153,7 @@ cross_fit_external <- function(learner, x, y, eligible, data, settings, stage, t
     values <- numeric(length(y))
     values[-others] <- predict_from(others, which(data$fold == fold))
     for (side in 0:1) {
-      values[others[half == side]] <- predict_from(
-        others[half != side], others[half == side]
-      )
+      values[others[half == side]] <- predict_from(others[half != side], others[half == side])
     }
     values
   }, numeric(length(y)))

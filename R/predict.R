@@ -115,9 +115,8 @@ training_scorer <- function(fit, index) {
       models <- fit$training$alphas[[fold]]
       point <- checked_alpha(models, index, length(fit$recipe$design$order))
       held <- which(rows$fold == fold)
-      alpha[held] <- run_model(
-        point$alpha, apply_recipe(fit$recipe, table_rows(table, held))
-      ) + point$floor
+      design <- apply_recipe(fit$recipe, table_rows(table, held))
+      alpha[held] <- run_model(point$alpha, design) + point$floor
       scale[held] <- models$scale
     }
     list(alpha = alpha, scale = scale)

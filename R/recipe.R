@@ -56,9 +56,8 @@ variable_values <- function(recipe, i, table) {
 
 learn_encoding <- function(values, label) {
   if (is.matrix(values) && ncol(values) > 1) {
-    return(
-      list(kind = "matrix", suffixes = colnames(values) %||% as.character(seq_len(ncol(values))))
-    )
+    suffixes <- colnames(values) %||% as.character(seq_len(ncol(values)))
+    return(list(kind = "matrix", suffixes = suffixes))
   }
   if (!is_text(values) && nlevels(labelled_factor(values)) < 3) {
     return(list(kind = if (is.logical(values)) "logical" else "number"))
@@ -79,7 +78,7 @@ encode_variable <- function(values, encoding, label, rows) {
       check_finite(unclass(values), rows, label)
       return(list(list(name = label, values = unclass(values))))
     }
-    values <- values[[1]][, values[[2]]]
+    values <- piece_values(values)
   }
   switch(encoding$kind,
     number = list(list(name = label, values = as_numbers(values, label))),
@@ -128,12 +127,10 @@ encode_category <- function(values, encoding, label) {
   if (length(encoding$levels) <= 2) {
     second <- encoding$usual[2]
     indicator <- as.integer(encoding$levels[known] %in% second)
-    return(
-      list(
-        name = paste0(label, second[!is.na(second)]),
-        values = replace(indicator, is.na(known), NA)[categories$codes]
-      )
-    )
+    return(list(
+      name = paste0(label, second[!is.na(second)]),
+      values = replace(indicator, is.na(known), NA)[categories$codes]
+    ))
   }
   known[is.na(known)] <- length(encoding$levels) + 1L
   list(

@@ -59,9 +59,8 @@ read_outcome <- function(values, name, levels = NULL) {
 read_numbers <- function(role, table, kept, arg, wanted = "finite numbers",
                          is_valid = function(values) abs(values) < 1e120, allows_one = TRUE) {
   values <- role_values(role, table, arg, allows_one)
-  values <- as.double(
-    as_numbers(if (length(values) == 1 && table$rows > 1) values else take(values, kept), arg)
-  )
+  is_shared <- length(values) == 1 && table$rows > 1
+  values <- as.double(as_numbers(if (is_shared) values else take(values, kept), arg))
   is_bad <- is.na(values) | !is_valid(values)
   if (any(is_bad)) {
     fail(
@@ -91,9 +90,8 @@ read_nuisances <- function(nuisances, propensity, table, kept) {
     return(known)
   }
   if (is.matrix(nuisances)) nuisances <- as.data.frame(nuisances)
-  absent <- setdiff(
-    c("mu0", "mu1", if (is.null(propensity)) "propensity"), if (is.list(nuisances)) names(nuisances)
-  )
+  needed <- c("mu0", "mu1", if (is.null(propensity)) "propensity")
+  absent <- setdiff(needed, if (is.list(nuisances)) names(nuisances))
   if (length(absent) > 0) {
     fail(
       "argument", paste0("`nuisances` has no column ", listed(ticked(absent)), "."),

@@ -34,8 +34,8 @@ read_rows <- function(table, y, treatment, roles) {
   weights <- 1
   if (!is.null(roles$weights)) {
     weights <- read_numbers(
-      roles$weights, table, kept, "weights", "numbers that are not negative", function(w) w >= 0,
-      FALSE
+      roles$weights, table, kept, "weights", "numbers that are not negative",
+      is_valid = function(values) values >= 0, allows_one = FALSE
     )
     if (!any(weights > 0)) {
       fail("data", "`weights` are all zero.", "Give some rows a positive weight.")
@@ -70,8 +70,7 @@ check_arm_sizes <- function(rows, arms, folds) {
         "data",
         paste0(
           "The arm ", quoted(arms[arm + 1]), " has ", counted(sizes[[short]], short),
-          ", but `folds = ", folds,
-          "` needs at least ", needed[[short]], "."
+          ", but `folds = ", folds, "` needs at least ", needed[[short]], "."
         ),
         "Use more data or fewer `folds`."
       )

@@ -52,9 +52,7 @@ fit_folds_on_plan <- function(data, settings) {
   withr::local_options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   # A view of a matrix would be serialised with the whole matrix, once per column.
   for (design in c("covariates", "modifiers")) {
-    data[[design]]$columns <- lapply(
-      data[[design]]$columns, piece_values
-    )
+    data[[design]]$columns <- lapply(data[[design]]$columns, piece_values)
   }
   if (identical(data$modifiers, data$covariates)) data["modifiers"] <- list(NULL)
   chunks <- tryCatch(

@@ -65,10 +65,9 @@ column_points <- function(design, j, points, shape, knot) {
       points = rlang::set_names(by_code[shown] - by_code[shown[1]], labels)[-1]
     )
   }
-  if (any(shape == shape_codes["missing"])) {
-    part$points[paste0("is.na(", name, ")")] <- sum(
-      points[shape == shape_codes["missing"]]
-    ) - part$at_zero
+  is_missing <- shape == shape_codes["missing"]
+  if (any(is_missing)) {
+    part$points[paste0("is.na(", name, ")")] <- sum(points[is_missing]) - part$at_zero
   }
   part
 }
@@ -110,9 +109,8 @@ scorecard_labels <- function(recipe) {
       category = c(encoding$usual, "(other)"),
       logical = "TRUE"
     )
-    labels[paste0(recipe$labels[i], levels)[seq_along(levels)]] <- paste(
-      "if", recipe$labels[i], "is", levels
-    )
+    names <- paste0(recipe$labels[i], levels)[seq_along(levels)]
+    labels[names] <- paste("if", recipe$labels[i], "is", levels)
   }
   labels
 }

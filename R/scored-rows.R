@@ -46,9 +46,8 @@ new_roles <- function(fit, table, given) {
     roles$propensity <- roles$propensity %||% "propensity"
   }
   if (!is.null(given$nuisances[["propensity"]])) roles$propensity <- NULL
-  if (is_supplied[["outcome"]] && all(c("mu0", "mu1") %in% table$names) && !is.null(
-    given$propensity %||% roles$propensity
-  )) {
+  has_propensity <- !is.null(given$propensity %||% roles$propensity)
+  if (is_supplied[["outcome"]] && all(c("mu0", "mu1") %in% table$names) && has_propensity) {
     roles$nuisances <- list(mu0 = "mu0", mu1 = "mu1")
   }
   roles[names(given)] <- given

@@ -29,9 +29,8 @@ summary.ptcate <- function(object, ...) {
   judgement <- judge_targeting(object)
   structure(class = "summary.ptcate", list(
     average_effect = average_effect(object), policy_value = judgement$table,
-    baseline = judgement$baseline,
-    gain = judgement$gain, verdict = judgement$verdict, gamma = object$gamma,
-    in_sample = is_in_sample(object),
+    baseline = judgement$baseline, gain = judgement$gain, verdict = judgement$verdict,
+    gamma = object$gamma, in_sample = is_in_sample(object),
     text = list(
       comparison = comparison_lines(object), choices = choice_lines(object),
       verdict = verdict_text(judgement)
@@ -79,8 +78,7 @@ comparison_lines <- function(fit) {
   c(
     paste0(
       "ptcate: effect of ", quoted(fit$arms[2]), " (treated) against ", quoted(fit$arms[1]),
-      " (control) on ",
-      fit$outcome$name, event
+      " (control) on ", fit$outcome$name, event
     ),
     paste0(
       big(counts$used), if (isTRUE(counts$is_weighted)) " weighted", " rows",
@@ -107,8 +105,7 @@ choice_lines <- function(fit) {
     paste0("Pseudo-outcome: ", pseudo, ", ", counted(settings$folds, "fold")),
     paste0(
       "Effect model:   ", settings$effect_model$kind, ", penalty ",
-      significant(fit$path$penalty, 2), ", alpha floor ",
-      point$floor, ", gamma ", fit$gamma,
+      significant(fit$path$penalty, 2), ", alpha floor ", point$floor, ", gamma ", fit$gamma,
       if (is.null(settings$fixed_gamma)) " (selected)" else " (given)"
     )
   )

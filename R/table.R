@@ -22,7 +22,9 @@ as_table <- function(data, arg) {
 }
 
 column_index <- function(table, name) {
-  index <- which(table$names == as_utf8(name))
+  # Converting the name costs more than the search, and is seldom needed.
+  index <- which(table$names == name)
+  if (length(index) == 0) index <- which(table$names == as_utf8(name))
   if (length(index) == 0) fail_missing_columns(table, name)
   if (length(index) > 1) {
     fail(

@@ -22,15 +22,14 @@
 #' thing taken from all rows is the encoding: each column's centre, scale and list of levels.
 #'
 #' A formula may transform columns with functions such as `log()`, `poly()` and your own. A
-#' transformation that depends on other rows in a way that cannot be replayed, such as `x -
-#' mean(x)`, is an error.
+#' transformation that depends on other rows in a way that cannot be replayed, such as
+#' `x - mean(x)`, is an error.
 #'
 #' @section Rows:
 #' Rows that are wholly empty, in another arm or of zero weight are left out with a message, and
 #' rows with a missing outcome or treatment with a warning. Results for the training rows stay
 #' aligned with the input, with `NA` in their places. `predict()` gives a value for every row of
-#' `newdata`,
-#' and says if some are empty.
+#' `newdata`, and says if some are empty.
 #'
 #' Each arm needs at least two rows and, with clusters, one cluster per fold, and six of each in
 #' all.
@@ -109,7 +108,8 @@ NULL
 #' ```
 #'
 #' At most `folds` workers are used. Learners written in R, the final model and the scoring run
-#' locally, which is about a quarter of a default fit's work.
+#' locally. That is about a fifth of a default fit's work on small data, and over half at ten
+#' million rows, so workers help less as the rows grow.
 #'
 #' @section Beyond one machine's memory:
 #' The calling process and every worker hold all rows, so workers add speed but not room. Splitting

@@ -29,7 +29,8 @@ Levels, bins and missingness are related to the outcome inside each training spl
 thing taken from all rows is the encoding: each column's centre, scale and list of levels.
 
 A formula may transform columns with functions such as \code{log()}, \code{poly()} and your own. A
-transformation that depends on other rows in a way that cannot be replayed, such as \code{x - mean(x)}, is an error.
+transformation that depends on other rows in a way that cannot be replayed, such as
+\code{x - mean(x)}, is an error.
 }
 
 \section{Rows}{
@@ -37,8 +38,7 @@ transformation that depends on other rows in a way that cannot be replayed, such
 Rows that are wholly empty, in another arm or of zero weight are left out with a message, and
 rows with a missing outcome or treatment with a warning. Results for the training rows stay
 aligned with the input, with \code{NA} in their places. \code{predict()} gives a value for every row of
-\code{newdata},
-and says if some are empty.
+\code{newdata}, and says if some are empty.
 
 Each arm needs at least two rows and, with clusters, one cluster per fold, and six of each in
 all.

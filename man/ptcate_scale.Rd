@@ -21,7 +21,8 @@ fit <- ptcate(y ~ ., data, "w", control = ptcate_control(distributed = TRUE))
 }\if{html}{\out{</div>}}
 
 At most \code{folds} workers are used. Learners written in R, the final model and the scoring run
-locally, which is about a quarter of a default fit's work.
+locally. That is about a fifth of a default fit's work on small data, and over half at ten
+million rows, so workers help less as the rows grow.
 }
 
 \section{Beyond one machine's memory}{
