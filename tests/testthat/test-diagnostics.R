@@ -23,6 +23,17 @@ test_that("tied scores give the same curve in any row order", {
   expect_identical(nrow(calibration(fit, new)), 3L)
 })
 
+test_that("a cut-off inside a tie treats its rows in part, also in the standard error", {
+  rows <- list(count = 4, weights = c(1, 2, 1, 4), clusters = NULL)
+  benefit <- c(3, 1, -2, 5)
+  curve <- cpp_gain_curve(rows, c(9, 5, 5, 1), benefit, 0.25, 1)
+  treated <- c(1, 1 / 3, 1 / 3, 0)
+  expect_equal(curve[1, 1], weighted.mean(treated * benefit, rows$weights))
+  # The tied rows' mean benefit is 0, so moving the cut-off adds no error.
+  influence <- rows$weights * (treated * benefit - curve[1, 1]) / 8
+  expect_equal(curve[2, 1], sqrt(sum(influence^2) * 4 / 3))
+})
+
 test_that("the curve's standard errors match its spread over fresh samples", {
   data <- simulate_cate(300, seed = 1)
   fit <- quick_fit(data, y ~ x, "treatment", nuisances = data, effect_model = "linear", gamma = 0)
