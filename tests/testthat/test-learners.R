@@ -16,6 +16,29 @@ test_that("the linear learner is least squares per arm, ridge when penalised", {
   )
 })
 
+test_that("factors of many levels give weighted least squares, with gaps and beside each other", {
+  data <- make_trial(3000)
+  withr::local_seed(1)
+  data$shop <- factor(sample(c(1:30, NA), 3000, TRUE))
+  data$agent <- factor(sample(25, 3000, TRUE))
+  data$y <- data$y + sin(as.integer(addNA(data$shop))) + cos(as.integer(data$agent))
+  weights <- runif(3000, 0.2, 3)
+  fit <- quick_fit(data, outcome_model = learner_linear(0), weights = weights, folds = 1, gamma = 0)
+  data$shop <- addNA(data$shop)
+  expected <- predict(lm(y ~ . - w, data, subset = w == 1, weights = weights), data)
+  expect_equal(fit$rows$mu1, unname(expected), tolerance = 1e-4)
+})
+
+test_that("the levels that matter survive screening among more than the models take", {
+  data <- make_trial(6000, noise = 0.2)
+  withr::local_seed(1)
+  for (name in c("shop", "agent", "route")) data[[name]] <- factor(sample(400, 6000, TRUE))
+  lifted <- data$route %in% 391:400
+  data$y <- data$y + 5 * lifted
+  fit <- quick_fit(data, outcome_model = learner_linear(1e-4), folds = 1, gamma = 0)
+  expect_equal(mean(fit$rows$mu0[lifted]) - mean(fit$rows$mu0[!lifted]), 5, tolerance = 0.05)
+})
+
 test_that("the linear learner is weighted logistic regression for a propensity", {
   data <- make_trial()
   data$w <- withr::with_seed(1, rbinom(400, 1, plogis(data$score)))

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/learn/moments.h"
+#include "core/learn/screening.h"
 #include "core/learn/shrinkage.h"
 
 namespace ptcate {

@@ -4,41 +4,6 @@
 
 namespace ptcate {
 
-Square cross_products(const Sample& sample, const Terms& terms, const Rows& places) {
-  const size_t size = terms.size() + 2;
-  const size_t width = padded(size);
-  const Rows rows = pick(sample.rows, places);
-  Square products(size);
-  Block block(*sample.table);
-  Floats by_column(width * Block::kRows);
-  Floats by_row(by_column.size());
-  Floats gram(width * width);
-  for_blocks(rows.size(), Block::kRows, [&](size_t start, size_t count) {
-    block.move_to(&rows[start], count);
-    const size_t length = block.length();
-    if (count < Block::kRows) std::fill(by_column.begin(), by_column.end(), 0.F);
-    float* root_weight = by_column.data();
-    float* y = &by_column[(size - 1) * length];
-    for (size_t i = 0; i < count; ++i) {
-      root_weight[i] = std::sqrt(sample.weight[places[start + i]]);
-      y[i] = root_weight[i] * sample.y[places[start + i]];
-    }
-    for (size_t j = 0; j < terms.size(); ++j) {
-      block.evaluate(terms[j], &by_column[(j + 1) * length]);
-      kernels().multiply(root_weight, length, &by_column[(j + 1) * length]);
-    }
-    kernels().transpose(by_column.data(), width, length, by_row.data());
-    kernels().gram(by_row.data(), count, width, gram.data());
-    for (size_t a = 0; a < size; ++a) {
-      for (size_t b = 0; b <= a; ++b) products[a][b] += gram[a * width + b];
-    }
-  });
-  for (size_t a = 0; a < size; ++a) {
-    for (size_t b = 0; b < a; ++b) products[b][a] = products[a][b];
-  }
-  return products;
-}
-
 ArmProducts cross_products_by_arm(const Sample& sample, const Terms& terms) {
   return {cross_products(sample, terms, sample.places_in_arm(0)),
           cross_products(sample, terms, sample.places_in_arm(1))};

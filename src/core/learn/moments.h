@@ -1,17 +1,12 @@
-// Weighted cross-products of terms, from one pass over the rows. Linear learners need nothing else.
+// Cross-products by arm and by channel, and the models that linear learners build from them.
 #pragma once
 
 #include <array>
 
-#include "core/base/linear_algebra.h"
-#include "core/learn/sample.h"
+#include "core/learn/cross_products.h"
 #include "core/model/model.h"
 
 namespace ptcate {
-
-// Over the given places, the sums of weight * u * v for u and v among (1, terms..., y), in that
-// order.
-Square cross_products(const Sample& sample, const Terms& terms, const Rows& places);
 
 // One matrix per arm; the second is zero for a sample without arms.
 using ArmProducts = std::array<Square, 2>;

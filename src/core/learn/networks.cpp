@@ -4,6 +4,7 @@
 
 #include "core/base/jobs.h"
 #include "core/learn/moments.h"
+#include "core/learn/screening.h"
 
 namespace ptcate {
 namespace {

@@ -152,41 +152,4 @@ Terms plain_terms(const Profile& profile, Shape shape) {
   return terms;
 }
 
-Terms screen_terms(const Sample& sample, const Terms& terms, size_t limit) {
-  if (terms.size() <= limit) return terms;
-  Doubles score(terms.size());
-  for (const uint8_t arm : {0, 1}) {
-    const Rows places = sample.places_in_arm(arm);
-    if (places.empty()) continue;
-    const Sample whole = sample.subset(places);
-    const Sample part = whole.subset(thin(whole, kProfileRows, Seed(0)));
-    const double mean = weighted_mean({part.y.begin(), part.y.end()}, part.weight);
-    std::vector<std::array<double, 3>> sums(terms.size());
-    Block block(*sample.table);
-    Floats h(Block::kRows);
-    for_blocks(part.size(), Block::kRows, [&](size_t start, size_t count) {
-      block.move_to(&part.rows[start], count);
-      for (size_t j = 0; j < terms.size(); ++j) {
-        block.evaluate(terms[j], h.data());
-        for (size_t i = 0; i < count; ++i) {
-          const double weighted = part.weight[start + i] * h[i];
-          sums[j][0] += weighted;
-          sums[j][1] += weighted * h[i];
-          sums[j][2] += weighted * (part.y[start + i] - mean);
-        }
-      }
-    });
-    for (size_t j = 0; j < terms.size(); ++j) {
-      score[j] += square(sums[j][2]) /
-                  (sums[j][1] - square(sums[j][0]) / static_cast<double>(part.size()) + 1);
-    }
-  }
-  Rows order = first_rows(terms.size());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](uint32_t a, uint32_t b) { return score[a] > score[b]; });
-  order.resize(limit);
-  std::sort(order.begin(), order.end());
-  return pick(terms, order);
-}
-
 }  // namespace ptcate

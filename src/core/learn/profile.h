@@ -49,7 +49,4 @@ Profile profile_of(const Table& table, const Rows& rows);
 // One term per number, level and column with missing values. `shape` is kLinear or kClipped.
 Terms plain_terms(const Profile& profile, Shape shape);
 
-// At most `limit` terms, in their order: those most correlated with the target in either arm.
-Terms screen_terms(const Sample& sample, const Terms& terms, size_t limit);
-
 }  // namespace ptcate

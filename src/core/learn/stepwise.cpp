@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 
+#include "core/learn/screening.h"
 #include "core/learn/selection.h"
 
 namespace ptcate {

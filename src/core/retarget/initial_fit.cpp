@@ -5,6 +5,7 @@
 
 #include "core/learn/expansion.h"
 #include "core/learn/ridge.h"
+#include "core/learn/screening.h"
 
 namespace ptcate {
 namespace {
