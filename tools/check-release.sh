@@ -31,7 +31,18 @@ from_git() {
 
 with_clang() {
   echo 'CXX17 = clang++' >"$scratch/Makevars"
-  R_MAKEVARS_USER="$scratch/Makevars" Rscript inst/scripts/test.R kernels retarget saved-fits | tail -n 30
+  R_MAKEVARS_USER="$scratch/Makevars" Rscript inst/scripts/test.R | tail -n 30
+}
+
+# The README's commands, each with only the packages that come with R. Needs CRAN.
+from_nothing() {
+  local library
+  for command in demo test; do
+    library=$(mktemp -d -p "$scratch")
+    # Debian's site environment file would add its own libraries.
+    (cd "$scratch" && R_ENVIRON=/dev/null R_LIBS='' R_LIBS_SITE=$library R_LIBS_USER=$library \
+      Rscript "$root/inst/scripts/$command.R" 2>&1 | tail -n 30)
+  done
 }
 
 cross() {
@@ -44,4 +55,4 @@ cross() {
   done
 }
 
-for part in ${@:-cran from_git with_clang cross}; do "$part"; done
+for part in ${@:-cran from_git from_nothing with_clang cross}; do "$part"; done

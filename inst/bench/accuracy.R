@@ -54,14 +54,8 @@ suite <- function() {
 # Fresh draws: tuning used the seeds 1 and 2.
 own_designs <- function(designs, title, seeds = 11) {
   runs <- expand.grid(seed = seeds, design = names(designs))
-  results <- as.data.frame(
-    t(
-      mapply(
-        function(design, seed) compare(draw_task(designs[[design]], seed)),
-        as.character(runs$design), runs$seed
-      )
-    )
-  )
+  run <- function(design, seed) compare(draw_task(designs[[design]], seed))
+  results <- as.data.frame(t(mapply(run, as.character(runs$design), runs$seed)))
   show_table(
     paste0(title, ", ratio to grf"),
     rbind(ratios_by(results, "all"), ratios_by(results, runs$design)),

@@ -40,8 +40,7 @@ suite_tasks <- function() {
     data <- read.csv(file.path(folder, paste0(peers$task[i], ".csv.gz")), stringsAsFactors = TRUE)
     list(
       x = data[setdiff(names(data), c("w", "y", "tau", "split"))], w = data$w, y = data$y,
-      tau = data$tau,
-      train = data$split == "train", cost = peers$cost[i]
+      tau = data$tau, train = data$split == "train", cost = peers$cost[i]
     )
   })
 }
@@ -61,8 +60,7 @@ fit_ptcate <- function(task, seed = 1, cost = task$cost, ...) {
   suppressWarnings(
     ptcate(
       task$x[train, ], task$y[train], task$w[train],
-      cost = cost, seed = seed, threads = threads,
-      ...
+      cost = cost, seed = seed, threads = threads, ...
     ),
     classes = "ptcate_warning_overlap"
   )

@@ -94,8 +94,7 @@ agreement <- function() {
   nuisances <- data.frame(mu0, mu1 = mu0 + tau, propensity = forest$W.hat)
   fit <- ptcate(
     data$x, data$y, data$w,
-    nuisances = nuisances, clusters = data$cluster, weights = weights,
-    seed = 1
+    nuisances = nuisances, clusters = data$cluster, weights = weights, seed = 1
   )
   average <- abs(unlist(average_effect(fit)[1:2]) - grf::average_treatment_effect(forest))
 

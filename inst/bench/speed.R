@@ -14,18 +14,24 @@ torch_seconds <- function(...) {
 
 against_grf <- function() {
   seconds <- function(task) {
-    unlist(c(run_ptcate(task)[c("fit", "predict")], run_grf(task)[c("fit", "predict")]))
+    steps <- c("fit", "predict")
+    unlist(list(ptcate = run_ptcate(task)[steps], grf = run_grf(task)[steps]))
   }
   task <- hillstrom_task("Womens E-Mail", 1)
   task$cost <- 0.04
   # The first call of a session loads namespaces.
   run_ptcate(task)
-  times <- rbind(Hillstrom = seconds(task), suite = rowSums(sapply(suite_tasks(), seconds)))
-  table <- data.frame(
-    work = paste(rep(c("fit,", "predict,"), each = 2), rownames(times)), ptcate_s = c(times[, 1:2]),
-    grf_s = c(times[, 3:4])
-  )
-  show_table("Against grf", cbind(table, speed_up = table$grf_s / table$ptcate_s))
+  times <- list(Hillstrom = cbind(seconds(task)), suite = sapply(suite_tasks(), seconds))
+  compare <- function(step, data) {
+    ours <- times[[data]][paste0("ptcate.", step), ]
+    theirs <- times[[data]][paste0("grf.", step), ]
+    data.frame(
+      work = paste0(step, ", ", data), ptcate_s = sum(ours), grf_s = sum(theirs),
+      speed_up = sum(theirs) / sum(ours), worst_task = min(theirs / ours)
+    )
+  }
+  rows <- Map(compare, rep(c("fit", "predict"), each = 2), names(times))
+  show_table("Against grf", do.call(rbind, rows), digits = c(0, 3, 1, 0, 0))
 }
 
 step_seconds <- function(width, batch, reference) {
@@ -78,8 +84,7 @@ algorithm <- function() {
   fit_once <- function() {
     ptcate(y ~ x, data, "treatment",
       nuisances = data, pseudo_outcome = "DR", effect_model = network("tanh", 0.01), gamma = 0.9,
-      folds = 1,
-      control = control, seed = 1, threads = 1
+      folds = 1, control = control, seed = 1, threads = 1
     )
   }
   ours <- median(replicate(5, timed(fit_once())$seconds))
@@ -137,12 +142,10 @@ distributed <- function() {
   show_table("A multisession plan", data.frame(identical_to_local_fit = is_same))
 }
 
-tables <- run_parts(
-  list(
-    grf = against_grf, step = training_step, algorithm = algorithm, scaling = scaling,
-    distributed = distributed
-  )
-)
+tables <- run_parts(list(
+  grf = against_grf, step = training_step, algorithm = algorithm, scaling = scaling,
+  distributed = distributed
+))
 
 # A full run also saves the README's figure.
 if (all(c("grf", "step", "algorithm") %in% names(tables))) {
