@@ -40,7 +40,7 @@ class ProductSums {
         products_[index[a]][index[b]] = products_[index[b]][index[a]] = dense_[a][b];
     }
     // The rows of dense terms are zero.
-    for (size_t term = 0; term < with_dense_.size() / size_; ++term) {
+    for (size_t term = 0; term * size_ < with_dense_.size(); ++term) {
       for (size_t b = 0; b < size_; ++b) {
         products_[term + 1][index[b]] += with_dense_[term * size_ + b];
         products_[index[b]][term + 1] += with_dense_[term * size_ + b];
