@@ -34,7 +34,8 @@ against_grf <- function() {
   show_table("Against grf", do.call(rbind, rows), digits = c(0, 3, 1, 0, 0))
 }
 
-step_seconds <- function(width, batch, reference) {
+# Short bursts in turn, so that a drift in the machine's speed moves both sides of a ratio.
+step_bursts <- function(width, batch) {
   withr::local_seed(1)
   rows <- 20000
   problem <- list(
@@ -43,27 +44,29 @@ step_seconds <- function(width, batch, reference) {
     weights = rnorm(21 * width + 2 * (width + 1) * width + width + 1, sd = 1 / sqrt(width)),
     loss = c(0, 1, 0, 0), ridge = 0, group_lasso = 0
   )
-  steps <- if (reference) 300 else 2000
-  median(replicate(5, core$cpp_steps(problem, steps, batch, 0.001, reference)$seconds)) / steps
+  seconds <- function(steps, reference) {
+    core$cpp_steps(problem, steps, batch, 0.001, reference)$seconds / steps
+  }
+  as.data.frame(t(replicate(41, c(
+    eigen = seconds(100, reference = TRUE), ours = seconds(500, reference = FALSE),
+    peak = core$cpp_peak_flops(5e6)
+  ))))
 }
 
 training_step <- function() {
   sets <- c("baseline", "avx2", "avx512")
   sets <- rev(sets[seq_len(match(ptcate_info()$instruction_set, sets))])
   rows <- mapply(width = c(32, 64), batch = c(64, 256), SIMPLIFY = FALSE, function(width, batch) {
-    eigen <- step_seconds(width, batch, reference = TRUE)
     torch <- torch_seconds("step", width, batch)
     # Forward, weight gradient and backward products; the inputs need no gradient.
     flops <- 2 * batch * (2 * 20 * width + 3 * (2 * width^2 + width))
     do.call(rbind, lapply(sets, function(set) {
-      withr::local_envvar(PTCATE_SIMD = set)
-      ours <- step_seconds(width, batch, reference = FALSE)
-      peak <- max(replicate(5, core$cpp_peak_flops(2e7)))
+      bursts <- withr::with_envvar(c(PTCATE_SIMD = set), step_bursts(width, batch))
       data.frame(
         width, batch, set,
-        microseconds = 1e6 * ours, peak_gflops = peak / 1e9,
-        percent_of_peak = 100 * flops / ours / peak, vs_eigen = eigen / ours,
-        vs_pytorch = torch / ours
+        microseconds = 1e6 * median(bursts$ours), peak_gflops = median(bursts$peak) / 1e9,
+        percent_of_peak = 100 * median(flops / bursts$ours / bursts$peak),
+        vs_eigen = median(bursts$eigen / bursts$ours), vs_pytorch = torch / median(bursts$ours)
       )
     }))
   })
