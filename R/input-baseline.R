@@ -1,0 +1,41 @@
+# Reads a `baseline` that is the user's own rule.
+
+training_decisions <- function(fit, baseline) {
+  if (!inherits(baseline, "formula")) {
+    return(for_used_rows(fit, baseline, "baseline"))
+  }
+  check_one_sided(baseline, "baseline")
+  check_before_treatment(fit, baseline, "baseline")
+  training_variable(fit, baseline[[2]], environment(baseline), "baseline")
+}
+
+new_decisions <- function(baseline, table, kept) {
+  if (inherits(baseline, "formula")) {
+    check_one_sided(baseline, "baseline")
+    columns <- intersect(free_variables(baseline[[2]]), table$names)
+    baseline <- evaluate_argument(rlang::as_quosure(baseline), table, columns, "baseline")
+  }
+  if (NROW(baseline) != table$rows) fail_row_count("baseline", baseline, table$rows, "`newdata`")
+  take(baseline, kept)
+}
+
+# Arms from 0, as raw bytes. Of two arms, TRUE or 1 means the treatment unless it names an arm.
+as_choices <- function(decisions, arms) {
+  decisions <- as_categories(decisions, "baseline")
+  labels <- arms
+  for (flags in list(c("FALSE", "TRUE"), c("0", "1"))) {
+    is_flag <- length(arms) == 2 && all(decisions$levels %in% flags) && !any(arms %in% flags)
+    if (is_flag) labels <- flags
+  }
+  arm <- match_levels(decisions$levels, labels)
+  if (anyNA(arm) || anyNA(decisions$codes)) {
+    found <- c(quoted(decisions$levels[is.na(arm)]), if (anyNA(decisions$codes)) "NA")
+    fail(
+      "argument", paste0("`baseline` must give every row an arm, but holds ", listed(found), "."),
+      paste0(
+        "Use ", listed(quoted(arms), Inf), if (length(arms) == 2) ", or TRUE for the treatment", "."
+      )
+    )
+  }
+  as.raw(arm - 1L)[decisions$codes]
+}

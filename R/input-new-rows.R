@@ -1,0 +1,100 @@
+# Finds the outcome and the other roles in new rows.
+
+check_new_arms <- function(rows, arms) {
+  if (!all(seq_along(arms) %in% (rows$arm + 1)) || identical(max(rows$clusters %||% 1L), 0L)) {
+    fail(
+      "data",
+      paste0(
+        "`newdata` needs rows of ", if (length(arms) == 2) "both arms" else "every arm",
+        ", in at least two clusters."
+      ),
+      paste0("The arms are ", listed(quoted(arms), Inf), ".")
+    )
+  }
+}
+
+new_roles <- function(fit, table, given) {
+  roles <- fit$roles
+  roles$treatment <- given[["treatment"]] %||% roles$treatment %||% vector_role(table, "treatment")
+  roles <- with_supplied_columns(roles, fit, table, given)
+  was_given <- c(weights = fit$counts$is_weighted, clusters = !is.null(fit$counts$clusters))
+  for (arg in setdiff(names(which(was_given)), c(names(given), names(unlist(roles))))) {
+    caution(
+      "roles",
+      paste0(
+        "The fit was given ", ticked(arg),
+        " as a vector, so `newdata` has none: its rows count as ",
+        if (arg == "weights") "equal." else "independent, and the intervals may be too narrow."
+      ),
+      paste0("Give ", ticked(arg), " for the new rows, or `", arg, " = NULL` if they need none.")
+    )
+  }
+  roles[names(given)] <- given
+  roles
+}
+
+# Predictions that the user supplied at fit are taken from columns of the same names.
+with_supplied_columns <- function(roles, fit, table, given) {
+  columns <- nuisance_columns(table$names, fit$arms)
+  is_supplied <- fit$learners == "supplied" |
+    (fit$learners == "known" & is.null(fit$nuisances$known_propensity))
+  is_usable <- function(role, names) all(is_supplied[[role]], names %in% table$names)
+  by_arm <- function(values) {
+    rlang::set_names(as.list(values), utils::tail(fit$arms, length(values)))
+  }
+  given_columns <- nuisance_columns(names(given[["nuisances"]]), fit$arms)$propensity
+  if (all(given_columns %in% names(given[["nuisances"]])) || "propensity" %in% names(given)) {
+    roles$propensity <- NULL
+  } else if (is.null(roles$propensity) && is_usable("propensity", columns$propensity)) {
+    roles$propensity <- by_arm(columns$propensity)
+  } else if (is.null(roles$propensity) && !is.null(fit$nuisances$known_propensity)) {
+    roles$propensity <- by_arm(fit$nuisances$known_propensity)
+    roles$is_assumed <- TRUE
+  }
+  if (is_usable("outcome", columns$mu) && !is.null(given[["propensity"]] %||% roles$propensity)) {
+    roles$nuisances <- as.list(rlang::set_names(columns$mu))
+  }
+  roles
+}
+
+# The cost and price as one role per treatment: those given, or else the fit's. Only a budget needs
+# a price.
+with_amounts <- function(roles, fit, table, needs_price = !is.null(fit$settings[["budget"]])) {
+  if (!needs_price && !all(fit$price$is_constant)) roles$price <- roles[["price"]] %||% 1
+  for (arg in c("cost", "price")) {
+    roles[[arg]] <- if (is.null(roles[[arg]])) {
+      fitted_amounts(fit, arg)
+    } else {
+      roles_by_treatment(roles[[arg]], table, fit$arms, arg)
+    }
+  }
+  roles
+}
+
+# A role that the fit was given as a vector is looked for under its argument's name.
+vector_role <- function(table, name) {
+  if (!name %in% table$names) {
+    fail(
+      "argument",
+      paste0("`newdata` has no column ", ticked(name), ", which the fit was given as a vector."),
+      "Give `y` and `treatment` for the new rows."
+    )
+  }
+  name
+}
+
+new_outcome <- function(fit, table, y) {
+  values <- if (is.null(y) && !is.null(fit$outcome$blueprint)) {
+    replayed_outcome(fit$outcome, table)
+  } else {
+    role_values(y %||% vector_role(table, fit$outcome$name), table, "y")
+  }
+  reading <- fit$outcome[["reading"]]
+  if (inherits(values, "Surv") == is.null(reading[["horizon"]])) {
+    fail(
+      "data", "The outcome is censored in only one of the fit and `newdata`.",
+      "Give `y` in the fit's form."
+    )
+  }
+  read_any_outcome(values, fit$outcome$name, reading, fit$outcome$levels)
+}
