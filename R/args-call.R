@@ -3,6 +3,9 @@
 
 not_stored <- as.name("<not stored>")
 
+# A longer vector is data, which a call does not hold.
+most_literal <- 10
+
 # The first are recorded apart, and the last two never change a result.
 unrecorded_arguments <- c("...", "formula", "data", "threads", "verbose")
 
@@ -26,7 +29,7 @@ record_call <- function(fit, model, values, expressions, table, chosen) {
     if (inherits(value, "formula")) {
       bare_expression(value)
     } else if (arg == "subset" || is_per_row[[arg]] || !is_plain_data(value, most_cells = 1e5)) {
-      bare_expression(expressions[[arg]])
+      bare_expression(with_constants(expressions[[arg]], arg, table))
     } else {
       copied(value)
     }
@@ -40,6 +43,12 @@ record_call <- function(fit, model, values, expressions, table, chosen) {
   fit$training$vectors <- values[given[is_per_row]]
   fit$training$subset <- chosen
   fit
+}
+
+# So that `subset = age > limit` does not follow a later change of `limit`.
+with_constants <- function(captured, arg, table) {
+  is_masked <- arg %in% c(role_arguments, "subset") && rlang::quo_is_call(captured)
+  if (is_masked) inline_outside_values(captured, table$names, most = most_literal) else captured
 }
 
 record_data_source <- function(fit, expr, env) {
@@ -74,7 +83,7 @@ bare_expression <- function(expr) {
     return(not_stored)
   }
   bare_part <- function(part) {
-    is_literal <- is.null(part) || (is.atomic(part) && length(part) <= 10)
+    is_literal <- is.null(part) || (is.atomic(part) && length(part) <= most_literal)
     if (is_literal) part else bare_expression(part)
   }
   attributes(expr) <- NULL

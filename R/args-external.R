@@ -5,7 +5,7 @@
 #' built-in learners, with clusters kept whole, under the fit's `seed`, and the fit keeps only their
 #' predictions.
 #'
-#' @param ... Arguments for [ranger::ranger()] or [glmnet::cv.glmnet()].
+#' @param ... Named arguments for [ranger::ranger()] or [glmnet::cv.glmnet()].
 #' @param fit Function of `x` and `y` that returns a model. `x` is a numeric matrix like that of
 #'   [stats::model.matrix()], without the intercept or constant columns. Missing values are replaced
 #'   by a typical one and marked in an extra column. `y` is numeric, and 0 or 1 for a propensity or
@@ -52,6 +52,12 @@ learner_custom <- function(fit, predict) {
 external_kinds <- c("ranger", "glmnet", "custom")
 
 external_learner <- function(kind, arguments) {
+  if (!all(nzchar(rlang::names2(arguments)))) {
+    fail(
+      "argument", paste0("An argument of `learner_", kind, "()` has no name."),
+      "Name each, as in `learner_glmnet(alpha = 0)` or `learner_ranger(num.trees = 100)`."
+    )
+  }
   structure(list(kind = kind, arguments = arguments), class = "ptcate_learner")
 }
 
@@ -78,13 +84,23 @@ external_fitters <- list(
     # glmnet needs two columns.
     widen <- function(x) if (ncol(x) < 2) cbind(x, 0) else x
     defaults <- list(
-      x = widen(task$x), y = task$y, weights = task$weights, nfolds = 5,
-      family = if (task$is_binary) "binomial" else "gaussian"
+      x = widen(task$x), y = task$y, weights = task$weights,
+      family = if (task$is_binary) "binomial" else "gaussian",
+      foldid = inner_folds(task, arguments$nfolds %||% 5)
     )
-    if (!is.null(task$clusters)) {
-      defaults$foldid <- cluster_folds(task$clusters, arguments$nfolds %||% defaults$nfolds)
+    # glmnet stops where a fold leaves too few events. They could support no more than a mean.
+    is_event <- task$y != sort(task$y)[ceiling(length(task$y) / 2)]
+    if (sum(is_event) - max(tabulate(defaults$foldid[is_event])) < 2) {
+      weights <- task$weights %||% rep(1, length(task$y))
+      return(rep(stats::weighted.mean(task$y, weights), nrow(task$new_x)))
     }
-    path <- do.call(glmnet::cv.glmnet, utils::modifyList(defaults, arguments))
+    path <- withCallingHandlers(
+      do.call(glmnet::cv.glmnet, utils::modifyList(defaults, arguments)),
+      # It would say so for every fold of every fold.
+      warning = function(warning) {
+        if (grepl("fewer than 8", conditionMessage(warning))) rlang::cnd_muffle(warning)
+      }
+    )
     stats::predict(path, widen(task$new_x), s = "lambda.min", type = "response")
   },
   custom = function(arguments, task) {
@@ -100,7 +116,11 @@ external_fitters <- list(
 
 # A cluster on both sides of a learner's own cross-validation would reward it for overfitting.
 # glmnet needs three folds.
-cluster_folds <- function(clusters, folds) {
-  clusters <- match(clusters, unique(clusters))
-  if (max(clusters) >= 3) (sample.int(max(clusters)) - 1L)[clusters] %% folds + 1L
+inner_folds <- function(task, folds) {
+  clusters <- match(task$clusters, unique(task$clusters))
+  if (max(clusters, 0) >= 3) {
+    (sample.int(max(clusters)) - 1L)[clusters] %% folds + 1L
+  } else {
+    sample(rep_len(seq_len(folds), length(task$y)))
+  }
 }

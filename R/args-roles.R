@@ -23,18 +23,50 @@ resolve_roles <- function(captured, table) {
 resolve_role <- function(captured, table, arg) {
   expr <- rlang::quo_get_expr(captured)
   env <- rlang::quo_get_env(captured)
+  if (arg %in% c("cost", "price", "propensity") && is_by_name(expr)) {
+    parts <- lapply(as.list(expr)[-1], function(part) {
+      if (!rlang::is_quosure(part)) part <- rlang::new_quosure(part, env)
+      resolve_role(part, table, arg)
+    })
+    return(if (rlang::is_call(expr, "c")) combined(parts) else parts)
+  }
   columns <- Filter(
     function(name) means_column(name, env, table, arg),
     intersect(free_variables(expr), table$names)
   )
   value <- if (!is.name(expr)) {
-    evaluate_argument(captured, table, columns, arg)
+    evaluate_role(captured, table, columns, arg)
   } else if (length(columns) > 0) {
     column_role(columns, table, arg)
   } else {
     variable_role(as.character(expr), env, table, arg)
   }
-  if (inherits(value, "formula")) formula_role(value, table, arg) else value
+  read <- function(part) if (inherits(part, "formula")) formula_role(part, table, arg) else part
+  if (rlang::is_bare_list(value)) lapply(value, read) else read(value)
+}
+
+# Such as `c(low = a, high = b)`, whose parts are each a role.
+is_by_name <- function(expr) {
+  rlang::is_call(expr, c("c", "list")) && length(expr) > 1 && rlang::is_named(as.list(expr)[-1])
+}
+
+# As c() would join them, where that changes none of them.
+combined <- function(parts) {
+  parts <- lapply(parts, unname)
+  are_all <- function(is_simple) all(vapply(parts, is_simple, TRUE))
+  if (are_all(is_string) || are_all(is_number)) unlist(parts) else parts
+}
+
+# A role may be a labelled column, or call haven's functions, so labels stay.
+evaluate_role <- function(captured, table, names, arg) {
+  columns <- lapply(table_columns(table, names, read_column), function(values) {
+    is_labelled <- inherits(values, "haven_labelled")
+    if (is_labelled) `attributes<-`(unlabel(values), attributes(values)) else values
+  })
+  env <- rlang::quo_get_env(captured)
+  expr <- rlang::quo_get_expr(captured)
+  if (!is.null(table[["fit"]])) expr <- in_trained_units(table$fit, expr, columns, env, arg)
+  evaluate_argument(rlang::quo_set_expr(captured, expr), columns, arg)
 }
 
 # As a string, a propensity column called `linear` would be taken for the learner.
@@ -84,7 +116,7 @@ formula_role <- function(formula, table, arg) {
     return(column_role(table$names[column_index(table, as.character(right))], table, arg))
   }
   columns <- intersect(free_variables(right), table$names)
-  evaluate_argument(rlang::as_quosure(formula), table, columns, arg)
+  evaluate_role(rlang::as_quosure(formula), table, columns, arg)
 }
 
 # A name of both a column and a variable means the column, unless the variable is a function's
@@ -120,30 +152,6 @@ means_column <- function(name, env, table, arg) {
 could_be_column <- function(value, table) {
   is_reference <- is_string(value) && value %in% c(table$names, propensity_kinds())
   !is_reference && !is.null(value) && is.atomic(value)
-}
-
-evaluate_argument <- function(captured, table, columns, arg) {
-  mask <- lapply(rlang::set_names(columns), function(name) table_column(table, name))
-  withCallingHandlers(rlang::eval_tidy(captured, mask), error = function(error) {
-    if (!inherits(error, "ptcate_error")) {
-      fail(
-        "argument", paste0(ticked(arg), " cannot be computed: ", conditionMessage(error)),
-        "Check the columns and variables that it uses."
-      )
-    }
-  })
-}
-
-# The names that an expression reads: not the `b` of `a$b`, nor those in a formula or function.
-free_variables <- function(expr) {
-  if (is.name(expr)) {
-    return(setdiff(as_utf8(as.character(expr)), ""))
-  }
-  if (!is.call(expr) || rlang::is_call(expr, c("~", "function", "::", ":::"))) {
-    return(character())
-  }
-  parts <- if (rlang::is_call(expr, c("$", "@", "with"))) as.list(expr)[2] else as.list(expr)[-1]
-  unique(as.character(unlist(lapply(parts, free_variables))))
 }
 
 binding_home <- function(name, env, mode = "any") {

@@ -12,9 +12,6 @@ hillstrom_sha256 <- "0e5893329d8b93cefecc571777672028290ab69865718020c78c7284f29
 #' environment variable `PTCATE_DATA` names, else from your cache (`tools::R_user_dir("ptcate",
 #' "cache")`). Failing those, it is downloaded to the cache and its checksum verified.
 #'
-#' A copy saved by a spreadsheet reads the same: other separators, decimal commas, a byte-order
-#' mark, padded or mixed-case labels and empty rows are recognised.
-#'
 #' @param path String: a CSV file, or the folder that holds `hillstrom.csv`.
 #' @return A data frame with eight covariates (`recency`, `history_segment`, `history`, `mens`,
 #'   `womens`, `zip_code`, `newbie`, `channel`), the arm `segment`, and three outcomes (`visit`,
@@ -36,7 +33,10 @@ hillstrom <- function(path = NULL) {
       "Check `path`, or leave it out to download the data."
     )
   }
-  fields <- read_fields(path, names(hillstrom_levels))
+  fields <- tryCatch(
+    utils::read.csv(path, colClasses = "character", fileEncoding = "UTF-8-BOM"),
+    error = function(error) NULL, warning = function(warning) NULL
+  )
   list2DF(lapply(rlang::set_names(names(hillstrom_levels)), hillstrom_column, fields))
 }
 
@@ -99,41 +99,13 @@ hillstrom_levels <- list(
 hillstrom_column <- function(name, fields) {
   text <- fields[[name]]
   levels <- hillstrom_levels[[name]]
-  seen <- unique(text)
-  tidied <- gsub("[\\h\\v]+", " ", fold_text(seen), perl = TRUE)
-  values <- if (is.character(levels)) {
-    factor(levels[match(tidied, tolower(levels))], levels)
-  } else if (is.null(levels)) {
-    parse_amounts(tidied)
-  } else {
-    levels[match(parse_amounts(tidied), levels)]
-  }
-  if (anyNA(values)) {
-    bad <- seen[is.na(values)][1]
+  values <- if (is.null(levels)) suppressWarnings(as.double(text)) else levels[match(text, levels)]
+  if (length(values) == 0 || anyNA(values)) {
+    found <- if (anyNA(values)) quoted(text[is.na(values)][1]) else "nothing"
     fail(
-      "file",
-      paste0(
-        "Row ", big(match(bad, text)), " has ", quoted(bad), " in the column ", ticked(name), "."
-      ),
-      paste0(
-        "Expected ",
-        if (is.null(levels)) {
-          "a number without thousands separators"
-        } else {
-          paste(
-            "one of", listed(quoted(levels), 12)
-          )
-        }, "."
-      )
+      "file", paste0("The file has ", found, " in the column ", ticked(name), "."),
+      "Give the file as it was published, not saved by a spreadsheet, or leave out `path`."
     )
   }
-  values[match(text, seen)]
-}
-
-# A comma before three digits could separate thousands, so it is not read as a decimal mark.
-parse_amounts <- function(text) {
-  is_amount <- grepl(
-    "^([0-9]+|[0-9]*\\.[0-9]+|[0-9]*,([0-9]{1,2}|[0-9]{4,}))(e[-+]?[0-9]+)?$", text
-  )
-  as.double(ifelse(is_amount, sub(",", ".", text, fixed = TRUE), NA))
+  if (is.character(levels)) factor(values, levels) else values
 }

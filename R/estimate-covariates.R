@@ -36,7 +36,7 @@ reported_variable <- function(values, name) {
 }
 
 number_or_factor <- function(values, name) {
-  values <- usable_column(values)
+  values <- category_values(values)
   if (is_text(values) || is.logical(values)) as_factor(values, name) else as_numbers(values, name)
 }
 

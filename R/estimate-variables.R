@@ -1,4 +1,4 @@
-# Finds what a formula or a vector holds for each training row, also where the fit did not use it.
+# Reads a column, an expression or a vector after the fit, for its own rows or for new ones.
 
 check_one_sided <- function(formula, arg) {
   if (!inherits(formula, "formula") || length(formula) != 2) {
@@ -6,23 +6,64 @@ check_one_sided <- function(formula, arg) {
   }
 }
 
-# The value of `expr` for the rows that the fit used.
-training_variable <- function(fit, expr, env, arg) {
-  names <- free_variables(expr)
-  columns <- Filter(Negate(is.null), lapply(rlang::set_names(names), function(name) {
-    training_column(fit, name, env, arg)
-  }))
-  values <- tryCatch(eval(expr, columns, env), error = function(error) {
-    fail(
-      "argument", paste0(ticked(arg), " cannot be computed: ", conditionMessage(error)),
-      "Check the columns and variables that it uses."
-    )
-  })
-  if (length(columns) > 0 && NROW(values) == fit$counts$input) {
-    take(values, fit$rows$kept)
-  } else {
-    for_used_rows(fit, values, arg)
+# `given` is a column's name, a one-sided formula or a value per row. Returns a value for each row
+# that the fit used, or for the rows `kept` of a `table` from new_table(). A column alone comes with
+# its class of training, for as_numbers() or as_factor() to reduce.
+read_variable <- function(fit, given, arg, table = NULL, kept = NULL) {
+  if (is_string(given)) given <- rlang::new_formula(NULL, as.name(given), baseenv())
+  if (inherits(given, "formula")) {
+    check_one_sided(given, arg)
+    expr <- given[[2]]
+    env <- environment(given) %||% globalenv()
+    if (is.null(table)) {
+      columns <- training_columns(fit, expr, env, arg)
+    } else {
+      names <- intersect(free_variables(expr), table$names)
+      columns <- table_columns(table, names, read_column, is.call(expr))
+      expr <- in_trained_units(fit, expr, columns, env, arg)
+    }
+    given <- formula_values(expr, columns, env, arg)
+    if (is.null(table) && length(columns) > 0 && NROW(given) == fit$counts$input) {
+      return(take(given, fit$rows$kept))
+    }
   }
+  if (is.null(table)) {
+    return(for_used_rows(fit, given, arg))
+  }
+  if (NROW(given) != table$rows) fail_row_count(arg, given, table$rows, "`newdata`")
+  take(given, kept)
+}
+
+formula_values <- function(expr, columns, env, arg) {
+  if (is.name(expr) && length(columns) == 1) {
+    return(columns[[1]])
+  }
+  env <- helper_scope(list(), env)
+  expr <- spelt_out(expr, columns, env)
+  evaluate_argument(rlang::new_quosure(expr, env), plain_columns(columns, expr), arg)
+}
+
+training_columns <- function(fit, expr, env, arg) {
+  Filter(Negate(is.null), table_columns(fit, free_variables(expr), training_column, env, arg))
+}
+
+# A difference of the new `columns`' times takes the unit of the training rows, if the fit has them.
+in_trained_units <- function(fit, expr, columns, env, arg) {
+  if (!any(vapply(columns, inherits, TRUE, "POSIXt"))) {
+    return(expr)
+  }
+  trained <- tryCatch(training_columns(fit, expr, env, arg), ptcate_error = function(error) NULL)
+  if (all(names(columns) %in% names(trained))) {
+    return(spelt_out(expr, trained, env))
+  }
+  picked <- setdiff(fixed_units(spelt_out(expr, columns, env)), fixed_units(expr))
+  if (length(picked) > 0) {
+    caution(
+      "unit", paste0("In ", ticked(arg), ", these rows give ", ticked(deparse1(picked[[1]])), "."),
+      "Write `difftime()` with the `units` that you mean."
+    )
+  }
+  expr
 }
 
 # `values` may be for the rows before `subset`, after it, or only those that were used.
@@ -52,9 +93,10 @@ fail_row_count <- function(arg, values, rows, whose) {
 # A column from the fit, or else from the data if their name still stands for them. NULL leaves the
 # name to a variable of the caller's.
 training_column <- function(fit, name, env, arg) {
+  need_rows(fit, ticked(arg))
   table <- kept_table(fit)
   if (name %in% table$names) {
-    return(usable_column(table_column(table, name)))
+    return(table_column(table, name))
   }
   coded <- other_column(fit, name)
   if (isTRUE(coded$is_exact)) {
@@ -66,14 +108,9 @@ training_column <- function(fit, name, env, arg) {
   }
   source <- source_table(fit, env)
   if (name %in% source$names) {
-    return(usable_column(take(table_column(source, name), fit$training[["subset"]]$rows)))
+    return(take(read_column(source, name), fit$training[["subset"]]$rows))
   }
   fail_lost_column(fit, name, arg, has_quartiles = !is.null(coded))
-}
-
-# Labels stay, so that groups can be named by them.
-usable_column <- function(values) {
-  labelled_factor(values) %||% unwrap(values)
 }
 
 other_column <- function(fit, name) {
@@ -85,9 +122,9 @@ other_column <- function(fit, name) {
 }
 
 source_table <- function(fit, env) {
-  found <- table_or_null(fit[["call"]][["data"]] %||% fit[["call"]][["x"]], env)
+  found <- named_data(fit, env)
   table <- if (!is.null(found)) as_table(found, "data")
-  if (!is.null(table) && is_training_data(fit, table)) table
+  if (!is.null(table) && is_training_data(fit, table)) with_meanings(table, fit)
 }
 
 fail_lost_column <- function(fit, name, arg, has_quartiles) {
@@ -107,6 +144,7 @@ fail_lost_column <- function(fit, name, arg, has_quartiles) {
 
 # Scores stand in for effects only given what was settled before the arm was.
 check_before_treatment <- function(fit, formula, arg) {
+  check_one_sided(formula, arg)
   roles <- c(fit$outcome$blueprint$needs %||% fit$outcome$name, fit$roles[["treatment"]])
   later <- intersect(free_variables(formula[[2]]), setdiff(roles, covariate_recipe(fit)$needs))
   if (length(later) > 0) {

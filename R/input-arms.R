@@ -9,7 +9,7 @@ role_columns <- function(role) {
 
 # A role's parts if it has one per arm, else NULL.
 parts_by_arm <- function(role, table, arms) {
-  if (is.matrix(role) && ncol(role) > 1) {
+  if (is.matrix(role) && (ncol(role) > 1 || any(colnames(role) %in% arms))) {
     return(rlang::set_names(lapply(seq_len(ncol(role)), function(j) role[, j]), colnames(role)))
   }
   if (is.list(role)) {
@@ -19,7 +19,9 @@ parts_by_arm <- function(role, table, arms) {
   # A single number often has a stray name, such as the "20%" of a quantile.
   is_stray <- all(length(role) == 1, length(arms) == 2, !names(role) %in% arms)
   is_per_row <- length(role) == table$rows && !all(rlang::names2(role) %in% arms)
-  if (!any(is.null(names(role)), is_stray, is_per_row)) as.list(role)
+  if (!any(is.null(names(role)), is_stray, is_per_row)) {
+    lapply(rlang::set_names(seq_along(role), names(role)), function(j) unname(role[j]))
+  }
 }
 
 check_arm_names <- function(parts, arms, arg, others = character()) {
@@ -56,7 +58,7 @@ roles_by_treatment <- function(role, table, arms, arg, others = character()) {
   }
   parts <- check_arm_names(parts, arms, arg, others)
   control <- parts[[arms[1]]] %||% 0
-  if (!is.numeric(control) || !isTRUE(all(control == 0))) {
+  if (!is.numeric(unclass(control)) || !isTRUE(all(control == 0))) {
     fail(
       "argument", paste0(ticked(arg), " is not 0 for the control, ", quoted(arms[1]), "."),
       "Give each treatment's amount beyond the control's."
@@ -65,11 +67,9 @@ roles_by_treatment <- function(role, table, arms, arg, others = character()) {
   usual <- if (arg == "price") 1 else 0
   absent <- setdiff(treatments, names(parts))
   if (length(absent) > 0) {
-    caution(
-      "argument",
-      paste0(ticked(arg), " leaves out ", listed(quoted(absent)), ", taken as ", usual, "."),
-      "Name every treatment."
-    )
+    problem <- paste0(ticked(arg), " leaves out ", listed(quoted(absent)))
+    if (is.matrix(role)) fail("argument", paste0(problem, "."), "Give each treatment a column.")
+    caution("argument", paste0(problem, ", taken as ", usual, "."), "Name every treatment.")
   }
   lapply(treatments, function(arm) parts[[arm]] %||% usual)
 }
@@ -129,6 +129,19 @@ propensity_parts <- function(role, table, arms) {
   is_equal <- is.numeric(role) && length(role) %in% c(1, length(arms)) &&
     isTRUE(all(role == role[1]))
   if (is_equal) rlang::set_names(rep_len(as.list(role), length(arms)), arms) else list(role)
+}
+
+# With two of several arms picked, one unnamed chance may be each arm's in the whole study, or the
+# treated one's among the two. The arms' sizes tell which.
+shared_propensity <- function(role, table, treatment) {
+  is_pair <- length(treatment$arms) == 2 && length(treatment$levels) > 2
+  if (!is_pair || is.null(role) || !is.null(parts_by_arm(role, table, treatment$arms))) {
+    return(role)
+  }
+  chance <- unique(role_values(role, table, "propensity", allows_one = TRUE))
+  share <- mean(treatment$arm, na.rm = TRUE)
+  is_equal <- is_number(chance) && chance > 0 && chance * length(treatment$levels) <= 1.02
+  if (is_equal && abs(share - 0.5) < abs(share - chance)) 0.5 else role
 }
 
 # `others` are the arms of rows that were left out, whose chances are shared among the rest.

@@ -1,27 +1,17 @@
 # Reads a `baseline` that is the user's own rule.
 
 training_decisions <- function(fit, baseline) {
-  if (!inherits(baseline, "formula")) {
-    return(for_used_rows(fit, baseline, "baseline"))
-  }
-  check_one_sided(baseline, "baseline")
-  check_before_treatment(fit, baseline, "baseline")
-  training_variable(fit, baseline[[2]], environment(baseline), "baseline")
+  if (inherits(baseline, "formula")) check_before_treatment(fit, baseline, "baseline")
+  read_variable(fit, baseline, "baseline")
 }
 
 new_decisions <- function(baseline, table, kept) {
-  if (inherits(baseline, "formula")) {
-    check_one_sided(baseline, "baseline")
-    columns <- intersect(free_variables(baseline[[2]]), table$names)
-    baseline <- evaluate_argument(rlang::as_quosure(baseline), table, columns, "baseline")
-  }
-  if (NROW(baseline) != table$rows) fail_row_count("baseline", baseline, table$rows, "`newdata`")
-  take(baseline, kept)
+  read_variable(table$fit, baseline, "baseline", table, kept)
 }
 
 # Arms from 0, as raw bytes. Of two arms, TRUE or 1 means the treatment unless it names an arm.
 as_choices <- function(decisions, arms) {
-  decisions <- as_categories(decisions, "baseline")
+  decisions <- as_categories(labels_or_codes(decisions, c(arms, "0", "1")), "baseline")
   labels <- arms
   for (flags in list(c("FALSE", "TRUE"), c("0", "1"))) {
     is_flag <- length(arms) == 2 && all(decisions$levels %in% flags) && !any(arms %in% flags)

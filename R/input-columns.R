@@ -1,7 +1,5 @@
 # Reduces any column to plain numbers, or to codes and their levels.
 
-seconds_per_day <- 86400
-
 is_text <- function(values) {
   is.character(values) || is.factor(values)
 }
@@ -20,6 +18,23 @@ unwrap <- function(values) {
   } else {
     values
   }
+}
+
+# The same where values are told apart, not computed with: labels stay, and so do all digits.
+category_values <- function(values) {
+  if (is_long_code(values)) long_codes(values) else labelled_factor(values) %||% unwrap(values)
+}
+
+# R writes 15 digits of a double.
+is_long_code <- function(values) {
+  inherits(values, "integer64") && any(abs(unwrap(values)) >= 1e15, na.rm = TRUE)
+}
+
+long_codes <- function(values) {
+  numbers <- unwrap(values)
+  text <- as.character(values)
+  first <- which(!duplicated(text) & !is.na(numbers))
+  factor(text, text[first][order(numbers[first], text[first])])
 }
 
 check_atomic <- function(values, name) {
@@ -80,7 +95,7 @@ text_as_missing <- function(values, name) {
 # Levels come in order of first appearance, so that neither their names nor their order can change a
 # fit. `usual` is the order to show: a factor's own, else sorted.
 as_categories <- function(values, name) {
-  values <- labelled_factor(values) %||% unwrap(values)
+  values <- category_values(values)
   check_atomic(values, name)
   keys <- if (is.factor(values)) as.integer(values) else values
   seen <- unique(keys)

@@ -86,63 +86,28 @@ called_functions <- function(expr) {
 }
 
 # Writes in the value of each small constant, such as the `k` of `poly(x, k)`.
-inline_outside_values <- function(expr, columns, env) {
+inline_outside_values <- function(expr, columns, env, most = 100) {
+  if (rlang::is_quosure(expr)) {
+    env <- rlang::quo_get_env(expr)
+    return(inline_outside_values(rlang::quo_get_expr(expr), columns, env, most))
+  }
   if (is.name(expr)) {
     name <- as.character(expr)
     value <- if (!as_utf8(name) %in% c(columns, "")) get0(name, env)
-    return(if (is_small_constant(value)) copied(value) else expr)
+    return(if (is_small_constant(value, most)) copied(value) else expr)
   }
-  if (!is.call(expr) || rlang::is_call(expr, c("::", "function"))) {
+  if (!is.call(expr) || rlang::is_call(expr, c("::", "function", "$", "@", "with"))) {
     return(expr)
   }
-  as.call(c(list(expr[[1]]), lapply(as.list(expr)[-1], inline_outside_values, columns, env)))
+  as.call(c(list(expr[[1]]), lapply(as.list(expr)[-1], inline_outside_values, columns, env, most)))
 }
 
-is_small_constant <- function(value) {
-  is.atomic(value) && length(value) %in% 1:100
+is_small_constant <- function(value, most = 100) {
+  is.atomic(value) && length(value) %in% seq_len(most)
 }
 
 variable_label <- function(expr) {
   as_utf8(if (is.name(expr)) as.character(expr) else deparse1(expr))
-}
-
-term_columns <- function(expr, table) {
-  lapply(rlang::set_names(all.vars(expr)), function(name) unwrap(table_column(table, name)))
-}
-
-evaluate_variable <- function(expr, table, helpers, label = variable_label(expr)) {
-  if (is.name(expr)) {
-    return(table_column(table, as.character(expr)))
-  }
-  # poly(a, b) would take a single `b` for the degree.
-  if (table$rows == 1 && rlang::is_call(expr, c("poly", "polym")) && length(all.vars(expr)) > 1) {
-    return(take(evaluate_variable(expr, table_rows(table, c(1, 1)), helpers, label), 1))
-  }
-  columns <- term_columns(expr, table)
-  values <- tryCatch(
-    eval(expr, columns, helper_scope(helpers)),
-    error = function(error) {
-      for (name in names(Filter(is_text, columns))) {
-        text <- as_categories(columns[[name]], name)
-        check_not_numbers(text$levels, text$counts, name, is_factor = FALSE)
-      }
-      fail(
-        "data", paste0(ticked(label), " cannot be computed: ", conditionMessage(error)),
-        "Check the columns that it uses, or compute it beforehand as a column."
-      )
-    }
-  )
-  if (NROW(values) != table$rows) {
-    fail(
-      "data",
-      paste0(
-        ticked(label), " has ", counted(NROW(values), "value"), " for ", counted(table$rows, "row"),
-        "."
-      ),
-      "Compute it beforehand as a column."
-    )
-  }
-  values
 }
 
 complete_rows <- function(expr, table) {

@@ -3,36 +3,49 @@
 # A number with more values is cut at its quartiles.
 most_group_values <- 10
 
-# Returns a factor with a value for each row that the fit used.
-read_groups <- function(fit, by) {
-  if (is_string(by)) by <- stats::as.formula(call("~", as.name(by)), baseenv())
+# Returns a factor with a value for each row that the fit used, or for the rows `kept` of a `table`.
+read_groups <- function(fit, by, table = NULL, kept = NULL) {
+  if (is_string(by)) by <- rlang::new_formula(NULL, as.name(by), baseenv())
   parts <- if (inherits(by, "formula")) {
-    check_one_sided(by, "by")
     check_before_treatment(fit, by, "by")
-    lapply(crossed_parts(by[[2]]), formula_groups, fit, environment(by))
+    lapply(unique(crossed_parts(by[[2]])), rlang::new_formula, lhs = NULL, env = environment(by))
   } else {
-    list(as_groups(for_used_rows(fit, check_groupable(by), "by")))
+    list(check_groupable(by))
   }
+  groups <- lapply(parts, function(part) {
+    # Of a measure that it did not use, a fit still has the quartiles.
+    is_column <- is.null(table) && inherits(part, "formula") && is.name(part[[2]])
+    coded <- if (is_column) other_column(fit, as_utf8(as.character(part[[2]])))
+    as_groups(check_groupable(if (is.null(coded)) {
+      read_variable(fit, part, "by", table, kept)
+    } else {
+      take(decoded_column(coded), fit$rows$kept)
+    }))
+  })
   Reduce(function(first, second) {
     check_group_count(interaction(first, second, drop = TRUE, lex.order = TRUE, sep = ", "))
-  }, parts)
+  }, groups)
 }
 
+# As in a model's formula, every way of joining two variables crosses them. With a number, as in
+# `age / 10`, it is arithmetic.
 crossed_parts <- function(expr) {
-  if (rlang::is_call(expr, c("+", ":", "*"), n = 2)) {
-    c(crossed_parts(expr[[2]]), expr[[3]])
-  } else {
-    list(expr)
+  sides <- if (is.call(expr)) as.list(expr)[-1]
+  joins_variables <- length(sides) == 2 && all(lengths(lapply(sides, all.vars)) > 0)
+  if (rlang::is_call(expr, c("(", "^"))) {
+    inner <- crossed_parts(sides[[1]])
+    return(if (length(inner) > 1) inner else list(expr))
   }
-}
-
-formula_groups <- function(expr, fit, env) {
-  coded <- if (is.name(expr)) other_column(fit, as_utf8(as.character(expr)))
-  as_groups(check_groupable(if (is.null(coded)) {
-    training_variable(fit, expr, env, "by")
-  } else {
-    take(decoded_column(coded), fit$rows$kept)
-  }))
+  if (joins_variables && rlang::is_call(expr, c("+", ":", "*", "/"))) {
+    return(do.call(c, lapply(sides, crossed_parts)))
+  }
+  if (joins_variables && rlang::is_call(expr, c("-", "|"))) {
+    caution(
+      "formula", paste0(ticked(deparse1(expr)), " in `by` is computed, not read as a formula."),
+      "Put it in `I()` if you mean that, or cross groups with `+`."
+    )
+  }
+  list(expr)
 }
 
 check_groupable <- function(values) {

@@ -58,8 +58,9 @@ own_function <- function(name, found, enclosing) {
   call("local", as.call(c(as.name("{"), unname(assignments), as.name(name))))
 }
 
-# Where a formula's expressions run. Helpers saved by version 0.1.0 may need the workspace.
-helper_scope <- function(helpers) {
-  parent <- if (isTRUE(attr(helpers, "is_complete"))) baseenv() else globalenv()
-  list2env(c(lapply(helpers, eval, parent), .trained_factor = trained_factor), parent = parent)
+# Where a formula's expressions run. The helpers of format 1 may need the workspace.
+helper_scope <- function(helpers, parent = NULL) {
+  parent <- parent %||% if (isTRUE(attr(helpers, "is_complete"))) baseenv() else globalenv()
+  own <- list(.trained_factor = trained_factor, .long_codes = long_codes)
+  list2env(c(lapply(helpers, eval, parent), own), parent = parent)
 }

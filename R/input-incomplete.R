@@ -17,45 +17,12 @@ with_surv <- function(expr, env) {
   list2env(list(Surv = survival::Surv), parent = env %||% globalenv())
 }
 
-# Surv() only warns of a third status, and then leaves it and every 0 missing.
-checking_status <- function(values, name) {
-  withCallingHandlers(values, warning = function(warning) {
-    if (rlang::is_call(conditionCall(warning), "Surv", ns = c("", "survival"))) {
-      fail(
-        "data", paste0(ticked(name), " has a status that is not 0/1, 1/2 or logical."),
-        "Say which value is the event, as in `Surv(time, status == 2)`."
-      )
-    }
-  })
-}
-
-# Returns what read_outcome() does, with `incomplete` and the `reading` as it was resolved.
-read_any_outcome <- function(values, name, reading, levels = NULL) {
-  if (inherits(values, "Surv")) {
-    return(read_survival(values, name, reading))
-  }
-  if (!is.null(reading$horizon) || identical(reading$estimand, "survival")) {
-    fail(
-      "argument",
-      paste0(
-        "`horizon` and `estimand` need a censored outcome, but ", ticked(name), " is not one."
-      ),
-      "Write the outcome as `Surv(time, status)`, or leave them out."
-    )
-  }
-  outcome <- read_outcome(values, name, levels)
-  if (isTRUE(reading$keeps_missing) && anyNA(outcome$y) && !all(is.na(outcome$y))) {
-    outcome$incomplete <- list(is_lost = as.integer(is.na(outcome$y)))
-    # Any value that was seen holds the place, so that a binary outcome stays one.
-    outcome$y[is.na(outcome$y)] <- outcome$y[!is.na(outcome$y)][1]
-  }
-  c(outcome, list(reading = list(keeps_missing = isTRUE(reading$keeps_missing))))
-}
-
 read_survival <- function(values, name, reading) {
   check_right_censored(values, name)
-  unit <- attr(values, "inputAttributes")$time$units
+  unit <- stated_unit(values)
+  if (is.null(reading[["cost_unit"]])) reading <- with_time_unit(reading, unit, name)
   time <- as_numbers(unclass(values)[, 1], name)
+  if (!is.null(unit)) time <- time * in_units(unit, reading[["unit"]] %||% unit)
   status <- as.integer(unclass(values)[, 2])
   if (any(time < 0, na.rm = TRUE)) {
     fail(
@@ -68,18 +35,8 @@ read_survival <- function(values, name, reading) {
     )
   }
   is_missing <- is.na(time) | is.na(status)
-  horizon <- reading$horizon
-  if (inherits(horizon, "difftime") && !anyNA(horizon)) {
-    reading$unit <- unit %||% units(horizon)
-    horizon <- as.double(horizon, units = reading$unit)
-  }
-  if (!is.null(horizon) && !(is_number(horizon) && horizon > 0)) {
-    fail_argument("horizon", "one positive time", horizon)
-  }
-  reading$unit <- reading$unit %||% unit %||% guessed_unit(name, horizon)
-  reading$horizon <- if (!is.null(horizon)) as.double(horizon)
   # Without a horizon, check_horizon() stops once it can say what would work.
-  end <- horizon %||% Inf
+  end <- reading$horizon %||% Inf
   y <- if (reading$estimand == "rmst") pmin(time, end) else as.double(status == 0 | time > end)
   # A row whose follow-up is unknown is one that was lost at the start.
   y[is_missing] <- if (reading$keeps_missing) as.double(reading$estimand != "rmst") else NA
@@ -105,22 +62,6 @@ check_right_censored <- function(values, name) {
     ),
     "Give one row per individual as `Surv(time, status)`, with a logical status for the one event."
   )
-}
-
-# From the time's name, or from a horizon of whole years in days. NULL where nothing says.
-guessed_unit <- function(name, horizon) {
-  time <- sub(",.*", "", tolower(name))
-  named <- Filter(
-    function(unit) grepl(paste0("(^|[^a-z])", unit, "s?([^a-z]|$)"), time),
-    c("hour", "day", "week", "month", "year")
-  )
-  if (grepl("[*/]", time)) {
-    NULL
-  } else if (length(named) == 1) {
-    paste0(named, "s")
-  } else if (any(horizon %% c(365, 365.25) == 0)) {
-    "days"
-  }
 }
 
 # An arm that has no censoring is known up to any horizon.

@@ -1,10 +1,22 @@
 # Value labels, as haven reads them from SPSS, Stata and SAS.
 
-# SPSS files declare their own missing codes.
-unlabel <- function(values) {
+# SPSS files also declare their own missing codes.
+label_attributes <- c("labels", "na_values", "na_range")
+
+label_meaning <- function(values) {
+  meaning <- attributes(values)[intersect(label_attributes, names(attributes(values)))]
+  meaning$labels <- meaning[["labels"]] %||% rlang::set_names(vector(typeof(values)), character())
+  meaning
+}
+
+has_missing_codes <- function(meaning) {
+  length(c(meaning[["na_values"]], meaning[["na_range"]])) > 0
+}
+
+unlabel <- function(values, declared = attributes(values)) {
   plain <- as.vector(unclass(values))
-  range <- attr(values, "na_range", exact = TRUE)
-  plain[plain %in% attr(values, "na_values", exact = TRUE)] <- NA
+  range <- declared[["na_range"]]
+  plain[plain %in% declared[["na_values"]]] <- NA
   if (!is.null(range)) plain[which(plain >= range[1] & plain <= range[2])] <- NA
   plain
 }
@@ -43,15 +55,16 @@ labels_or_codes <- function(values, levels) {
   replace(text, is_coded, codes[is_coded])
 }
 
-# A label decides where training knew it, and else the code. NULL leaves the column as it is.
-with_trained_labels <- function(values, labels) {
+# A label decides where training knew it, and else the code.
+with_trained_labels <- function(values, meaning) {
+  labels <- meaning$labels
   own <- used_labels(values)
   codes <- unwrap(values)
   if (is_text(codes) && is.null(own)) {
     text <- clean_text(as.character(codes))
     known <- match_levels(text, as_utf8(names(labels)))
     if (anyNA(known[!is.na(text)]) && !is.character(labels)) {
-      return(NULL)
+      return(values)
     }
     codes <- if (is.character(labels)) ifelse(is.na(known), text, labels[known]) else labels[known]
   } else if (!is.null(own)) {
@@ -61,7 +74,7 @@ with_trained_labels <- function(values, labels) {
     # A new answer must not take the name of an old one with its code.
     if (!all(is.na(known))) labels <- c(labels[!labels %in% own[is.na(known)]], own[is.na(known)])
   }
-  structure(unname(codes), labels = labels, class = "haven_labelled")
+  structure(unlabel(codes, meaning), labels = labels, class = "haven_labelled")
 }
 
 non_answers <- paste0(

@@ -1,4 +1,31 @@
-# Finds the outcome and the other roles in new rows.
+# Finds the fit's columns and roles in new rows.
+
+# Columns match by name. Where either side had no names, they match by position.
+new_table <- function(fit, newdata) {
+  table <- with_meanings(as_table(newdata, "newdata"), fit)
+  columns <- fit$columns
+  if (table$is_named && all(fit$recipe$needs %in% table$names)) {
+    return(table)
+  }
+  absent <- setdiff(fit$recipe$needs, table$names)
+  known <- match_levels(absent, table$names)
+  table$names[known[!is.na(known)]] <- absent[!is.na(known)]
+  is_positional <- !table$is_named || (!columns$is_named && !all(fit$recipe$needs %in% table$names))
+  if (is_positional && !is.null(columns$names)) {
+    if (length(table$names) != length(columns$names)) {
+      fail(
+        "data",
+        paste0(
+          "`newdata` has ", counted(length(table$names), "column"), " but `x` had ",
+          length(columns$names), "."
+        ),
+        "Give the same columns in the same order, or name the columns of both."
+      )
+    }
+    table$names <- columns$names
+  }
+  table
+}
 
 check_new_arms <- function(rows, arms) {
   if (!all(seq_along(arms) %in% (rows$arm + 1)) || identical(max(rows$clusters %||% 1L), 0L)) {
@@ -61,12 +88,16 @@ with_supplied_columns <- function(roles, fit, table, given) {
 # a price.
 with_amounts <- function(roles, fit, table, needs_price = !is.null(fit$settings[["budget"]])) {
   if (!needs_price && !all(fit$price$is_constant)) roles$price <- roles[["price"]] %||% 1
+  is_given <- !is.null(roles[["cost"]])
   for (arg in c("cost", "price")) {
     roles[[arg]] <- if (is.null(roles[[arg]])) {
       fitted_amounts(fit, arg)
     } else {
       roles_by_treatment(roles[[arg]], table, fit$arms, arg)
     }
+  }
+  if (is_given || !all(fit$cost$is_constant)) {
+    roles$cost <- costs_in_unit(roles$cost, table, fit$outcome, warns = is_given)
   }
   roles
 }
@@ -81,20 +112,4 @@ vector_role <- function(table, name) {
     )
   }
   name
-}
-
-new_outcome <- function(fit, table, y) {
-  values <- if (is.null(y) && !is.null(fit$outcome$blueprint)) {
-    replayed_outcome(fit$outcome, table)
-  } else {
-    role_values(y %||% vector_role(table, fit$outcome$name), table, "y")
-  }
-  reading <- fit$outcome[["reading"]]
-  if (inherits(values, "Surv") == is.null(reading[["horizon"]])) {
-    fail(
-      "data", "The outcome is censored in only one of the fit and `newdata`.",
-      "Give `y` in the fit's form."
-    )
-  }
-  read_any_outcome(values, fit$outcome$name, reading, fit$outcome$levels)
 }

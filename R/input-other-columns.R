@@ -17,29 +17,34 @@ code_other_columns <- function(table, needed, kept) {
   Filter(Negate(is.null), coded)
 }
 
-# `codes` index `values`, and are 0 where missing.
+# `codes` index `values`, and are 0 where missing. Exact `values` keep the column's class.
 code_column <- function(values, kept) {
-  values <- if (!inherits(values, "integer64")) groupable(values)
-  if (is.null(values)) {
+  plain <- groupable(values)
+  if (is.null(plain)) {
     return(NULL)
   }
-  exact <- few_values(values, min(most_coded_values, length(values) / 2))
-  coded <- exact %||% if (!is_text(values) && !is.logical(values)) quartiles_of(values, kept)
-  if (!is.null(coded)) {
-    if (anyNA(coded$codes)) coded$codes[is.na(coded$codes)] <- 0L
-    list(codes = as.raw(coded$codes), values = coded$values, is_exact = !is.null(exact))
+  if (!inherits(values, c("haven_labelled", "integer64"))) values <- plain
+  exact <- few_values(plain, min(most_coded_values, length(values) / 2))
+  coded <- exact %||% if (!is_text(plain) && !is.logical(plain)) quartiles_of(plain, kept)
+  if (is.null(coded)) {
+    return(NULL)
   }
+  if (anyNA(coded$codes)) coded$codes[is.na(coded$codes)] <- 0L
+  list(
+    codes = as.raw(coded$codes), values = coded[["values"]] %||% unname(take(values, exact$first)),
+    is_exact = !is.null(exact), meaning = column_meaning(values)
+  )
 }
 
 decoded_column <- function(coded) {
   codes <- as.integer(coded$codes)
-  coded$values[replace(codes, codes == 0L, NA)]
+  take(coded$values, replace(codes, codes == 0L, NA))
 }
 
 # A column as numbers, logicals, text, a factor or times; NULL if it is none of these.
 groupable <- function(values) {
   if (inherits(values, "AsIs")) oldClass(values) <- setdiff(oldClass(values), "AsIs")
-  values <- labelled_factor(values) %||% unwrap(values)
+  values <- category_values(values)
   is_known <- !is.object(values) || inherits(values, c("factor", "Date", "POSIXct", "difftime"))
   is_vector <- typeof(values) %in% c("logical", "integer", "double", "character")
   if (is_known && is_vector && length(dim(values)) < 2) unname(values)
@@ -49,7 +54,8 @@ spaced_places <- function(count, most) {
   if (count <= most) seq_len(count) else round(seq(1, count, length.out = most))
 }
 
-# The distinct `values` and each row's place among them, or NULL if there are more than `most`.
+# The `first` row of each distinct value and each row's place among them,
+# or NULL if there are more than `most`.
 few_values <- function(values, most) {
   keys <- as.vector(unclass(values))
   places <- spaced_places(length(keys), 2000)
@@ -66,7 +72,7 @@ few_values <- function(values, most) {
   }
   places <- c(places, unseen)
   if (length(unseen) > 0) codes <- match(keys, keys[places])
-  list(codes = codes, values = if (is.factor(values)) factor(values[places]) else values[places])
+  list(codes = codes, first = places)
 }
 
 # The quartiles of the rows `kept`, as a factor of `values` and each row's place in it.

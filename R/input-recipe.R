@@ -8,16 +8,17 @@
 # The rarest levels beyond these share one code with the levels that training never saw.
 most_levels <- 1000
 
-learn_recipe <- function(blueprint, table) {
+learn_recipe <- function(blueprint, table, meanings) {
   check_design_size(table$rows, length(blueprint$terms))
   recipe <- blueprint
   recipe$labels <- vapply(blueprint$variables, variable_label, "")
   recipe$typed <- blueprint$variables
-  recipe$types <- learn_types(blueprint, table)
+  recipe$types <- watched_meanings(blueprint, meanings)
   pieces <- vector("list", length(recipe$variables))
   recipe$encodings <- pieces
   for (i in seq_along(pieces)) {
-    recipe$variables[[i]] <- learned_around_gaps(recipe$variables[[i]], table, recipe$helpers)
+    expr <- spelt_term(recipe$variables[[i]], table, recipe$helpers)
+    recipe$variables[[i]] <- learned_around_gaps(expr, table, recipe$helpers)
     values <- variable_values(recipe, i, table)
     replay <- replayed_term(recipe$variables[[i]], values, table, recipe$helpers)
     recipe$variables[[i]] <- replay %||% fail_row_dependent(recipe$labels[i])
@@ -299,31 +300,4 @@ design_of <- function(recipe, columns, rows) {
     columns = columns[design$order], centre = design$centre[design$order],
     scale = design$scale[design$order], levels = levels + (levels > 0), rows = rows
   )
-}
-
-# Columns match by name. Where either side had no names, they match by position.
-new_table <- function(fit, newdata) {
-  table <- as_table(newdata, "newdata")
-  columns <- fit$columns
-  if (table$is_named && all(fit$recipe$needs %in% table$names)) {
-    return(table)
-  }
-  absent <- setdiff(fit$recipe$needs, table$names)
-  respelt <- match_levels(absent, table$names)
-  table$names[respelt[!is.na(respelt)]] <- absent[!is.na(respelt)]
-  is_positional <- !table$is_named || (!columns$is_named && !all(fit$recipe$needs %in% table$names))
-  if (is_positional && !is.null(columns$names)) {
-    if (length(table$names) != length(columns$names)) {
-      fail(
-        "data",
-        paste0(
-          "`newdata` has ", counted(length(table$names), "column"), " but `x` had ",
-          length(columns$names), "."
-        ),
-        "Give the same columns in the same order, or name the columns of both."
-      )
-    }
-    table$names <- columns$names
-  }
-  table
 }

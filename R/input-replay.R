@@ -6,8 +6,15 @@ quoting_calls <- c("function", "~", "{", "::", ":::", "$", "quote", "with", "loc
 # They read a factor's labels, whatever its levels are.
 label_calls <- c(
   "==", "!=", "%in%", "as.character", "paste", "paste0", "is.na", "factor", "as.factor",
-  "interaction", "grepl", "substr", "tolower", "toupper"
+  "interaction", "grepl", "substr", "tolower", "toupper", ".long_codes"
 )
+
+spelt_term <- function(expr, table, helpers) {
+  if (is.name(expr)) {
+    return(expr)
+  }
+  spelt_out(expr, table_columns(table, all.vars(expr)), helper_scope(helpers))
+}
 
 # The term as it is replayed, or NULL if it would come out otherwise on other rows.
 replayed_term <- function(expr, values, table, helpers) {
@@ -48,7 +55,7 @@ frozen_argument <- function(expr, reads_labels, table, helpers) {
   if (rlang::is_call(expr, c("length", "NROW", "nrow"))) {
     return(expr)
   }
-  values <- quiet_value(expr, table, helpers)
+  values <- term_value(expr, table, helpers)
   if (is.null(values)) {
     return(expr)
   }
@@ -58,7 +65,7 @@ frozen_argument <- function(expr, reads_labels, table, helpers) {
   frozen <- frozen_call(expr, values, table, helpers)
   if (rlang::is_call(frozen, "relevel")) {
     frozen <- match.call(function(x, ...) NULL, frozen)$x
-  } else if (reads_labels || !is.factor(values)) {
+  } else if (reads_labels || !is.factor(values) || rlang::is_call(expr, ".long_codes")) {
     return(frozen)
   }
   call(".trained_factor", frozen, copied(levels(values)), is.ordered(values), variable_label(expr))
@@ -69,11 +76,8 @@ is_summary <- function(values, table) {
   is.atomic(values) && NROW(values) != table$rows && length(values) <= most_levels
 }
 
-quiet_value <- function(expr, table, helpers) {
-  tryCatch(
-    suppressWarnings(eval(expr, term_columns(expr, table), helper_scope(helpers))),
-    error = function(error) NULL
-  )
+term_value <- function(expr, table, helpers) {
+  quiet_value(expr, table_columns(table, all.vars(expr)), helper_scope(helpers))
 }
 
 with_learned_arguments <- function(expr, values, table, helpers) {
@@ -86,7 +90,7 @@ with_learned_arguments <- function(expr, values, table, helpers) {
   if (rlang::is_call(expr, c("factor", "ordered"), ns = c("", "base"))) {
     matched <- match.call(factor, expr)
     if (!is.null(matched$labels) && is.null(matched$levels)) {
-      matched$levels <- levels(factor(quiet_value(matched$x, table, helpers)))
+      matched$levels <- levels(factor(term_value(matched$x, table, helpers)))
       return(matched)
     }
   }

@@ -1,9 +1,9 @@
-# Reads the outcome, weights, clusters and other numbers, at fit and on new data.
+# Reads weights, clusters and other numbers, at fit and on new data.
 
 # A role is a column name or one value per row.
 role_values <- function(role, table, arg, allows_one = FALSE) {
   if (is_string(role)) {
-    return(table_column(table, role))
+    return(read_column(table, role))
   }
   if (is.data.frame(role) && ncol(role) == 1) role <- role[[1]]
   if (NROW(role) != table$rows && !(allows_one && length(role) == 1)) {
@@ -21,31 +21,6 @@ role_values <- function(role, table, arg, allows_one = FALSE) {
 
 role_name <- function(role) {
   if (is_string(role)) as_utf8(role)
-}
-
-# Returns numbers, and for a factor its two `levels`, of which the second counts as 1.
-read_outcome <- function(values, name, levels = NULL) {
-  if (!is.null(levels)) values <- labels_or_codes(values, levels)
-  if (!is_text(values)) {
-    check_answer_codes(values, name)
-    return(list(y = as.double(as_numbers(values, name)), ends = outcome_ends(values)))
-  }
-  outcome <- as_categories(values, name)
-  if (is.null(levels)) {
-    check_not_numbers(outcome$levels, outcome$counts, name, is.factor(values))
-    if (is.factor(values)) levels <- outcome$usual
-  }
-  if (is.null(levels) || length(levels) > 2 || anyNA(match_levels(outcome$levels, levels))) {
-    fail(
-      "data",
-      paste0(
-        "The outcome ", ticked(name), " has the ", if (is.factor(values)) "levels " else "text ",
-        listed(quoted(outcome$usual)), "."
-      ),
-      "Give numbers, a logical, or a factor of two levels whose second is the event."
-    )
-  }
-  list(y = (match_levels(outcome$levels, levels) - 1)[outcome$codes], levels = levels)
 }
 
 # Numbers for the rows in `kept`, all of which must pass `is_valid`.
@@ -87,13 +62,9 @@ read_weights <- function(role, table, kept) {
 }
 
 read_clusters <- function(role, table, kept) {
-  values <- take(role_values(role, table, "clusters"), kept)
-  # Long ids would collide as doubles.
-  values <- if (inherits(values, "integer64") && is_installed("bit64")) {
-    as.character(values)
-  } else {
-    unwrap(values)
-  }
+  # Clusters are only told apart, so their codes need not be those of training.
+  values <- take(role_values(role, with_meanings(table, NULL), "clusters"), kept)
+  values <- if (is_long_code(values)) long_codes(values) else unwrap(values)
   check_atomic(values, "clusters")
   if (is_text(values)) values <- as_categories(values, "clusters")$codes
   if (anyNA(values)) {

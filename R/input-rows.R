@@ -56,7 +56,11 @@ read_rows <- function(table, outcome, treatment, roles) {
   )
   if (!is.null(outcome[["incomplete"]])) rows$incomplete <- lapply(outcome$incomplete, take, kept)
   others <- setdiff(treatment$levels, treatment$arms)
-  c(rows, read_nuisances(roles$nuisances, roles$propensity, table, kept, treatment$arms, others))
+  known <- shared_propensity(roles$propensity, table, treatment)
+  rows <- c(rows, read_nuisances(roles$nuisances, known, table, kept, treatment$arms, others))
+  if (!is.null(known) && !isTRUE(roles$is_assumed)) check_known_shares(rows, treatment$arms)
+  for (arg in c("cost", "price")) check_not_paid(rows, arg)
+  rows
 }
 
 # The first arm that is too small for the folds, with its size and the size needed, or NULL.

@@ -1,46 +1,55 @@
 # Checks and encodes everything that a fit reads from the user's data, before any training.
 
-# `model` is a formula, or list(y = ) from the matrix method.
-read_study <- function(model, table, roles, modifiers, folds, reading) {
+# `model` is a formula, or list(y = ) from the matrix method. `whole` is the table before `subset`.
+read_study <- function(model, table, roles, modifiers, folds, reading, whole = table) {
   is_formula <- inherits(model, "formula")
   positions <- list(is_named = table$is_named, names = if (!is_formula) table$names)
   if (table$rows == 0) {
     fail("data", paste0(ticked(table$arg), " has no rows."), "Check how it was read or filtered.")
   }
   check_arms(roles$arms)
-  source <- outcome_source(model, table)
+  source <- outcome_source(model, table, whole)
   columns <- lapply(roles[role_arguments], role_columns)
   blueprints <- read_blueprints(model, modifiers, table, source, columns)
 
-  outcome <- read_any_outcome(source$values, source$name, reading)
+  outcome <- c(read_any_outcome(source$values, source$name, reading), source["name"])
   name <- columns$treatment %||% "treatment"
   treatment <- read_treatment(role_values(roles$treatment, table, "treatment"), roles$arms, name)
   check_arms_occur(treatment, name)
-  for (arg in c("cost", "price")) {
-    roles[[arg]] <- roles_by_treatment(roles[[arg]], table, treatment$arms, arg, treatment$levels)
-  }
+  amounts <- lapply(c(cost = "cost", price = "price"), function(arg) {
+    roles_by_treatment(roles[[arg]], table, treatment$arms, arg, treatment$levels)
+  })
+  roles[c("cost", "price")] <- list(costs_in_unit(amounts$cost, table, outcome), amounts$price)
+  roles$propensity <- shared_propensity(roles$propensity, table, treatment)
   rows <- read_rows(table, outcome, treatment, roles)
   check_arm_sizes(rows, treatment$arms, folds)
   check_horizon(rows, outcome$reading, treatment$arms)
   check_seen_outcomes(rows, treatment$arms, folds)
   check_outcome_varies(rows$y, source$name)
   check_stakes(rows, treatment, roles[["budget"]])
+  check_cost_unit(amounts$cost, table, source)
 
   needed <- c(blueprints$covariates$needs, source$needs, unlist(columns))
   others <- code_other_columns(table, needed, rows$kept)
+  # Clusters are no more than told apart, and their labels may identify people.
+  ids <- setdiff(columns$clusters, blueprints$covariates$needs)
+  meanings <- learn_meanings(table, setdiff(needed, ids))
   table <- table_select(table, needed)
   used <- table_rows(table, rows$kept)
-  covariates <- learn_recipe(blueprints$covariates, used)
+  covariates <- learn_recipe(blueprints$covariates, used, meanings)
   check_no_copies(covariates, rows)
   list(
     table = table, rows = rows, covariates = covariates, treatment = treatment,
     roles = remembered_roles(roles), budget = roles[["budget"]],
-    cost = amount_summary(roles$cost, rows$cost), price = amount_summary(roles$price, rows$price),
+    cost = amount_summary(amounts$cost, rows$cost),
+    price = amount_summary(amounts$price, rows$price),
     # Any warning about these columns was given with the covariates.
-    modifiers = if (!is.null(modifiers)) suppressWarnings(learn_recipe(blueprints$modifiers, used)),
-    positions = positions, others = others,
+    modifiers = if (!is.null(modifiers)) {
+      suppressWarnings(learn_recipe(blueprints$modifiers, used, meanings))
+    },
+    positions = c(positions, list(meanings = meanings)), others = others,
     outcome = list(
-      name = source$name, blueprint = outcome_blueprint(source, table), levels = outcome$levels,
+      name = source$name, blueprint = source$blueprint, levels = outcome$levels,
       ends = outcome$ends, reading = outcome$reading, is_binary = all(rows$y == 0 | rows$y == 1)
     )
   )
@@ -63,59 +72,6 @@ check_stakes <- function(rows, treatment, budget) {
     }
     if (treatment$is_alphabetical) caution_costly_arm(treatment$arms)
   }
-}
-
-outcome_source <- function(model, table) {
-  if (!inherits(model, "formula")) {
-    name <- role_name(model$y)
-    return(list(values = role_values(model$y, table, "y"), name = name %||% "y", needs = name))
-  }
-  if (length(model) != 3) {
-    fail("argument", "`formula` has no outcome.", "Write it as `outcome ~ covariates`.")
-  }
-  blueprint <- capture_expressions(
-    list(model[[2]]), table, with_surv(model[[2]], environment(model))
-  )
-  name <- variable_label(model[[2]])
-  list(
-    values = checking_status(
-      evaluate_variable(blueprint$variables[[1]], table, blueprint$helpers), name
-    ),
-    name = name, needs = blueprint$needs, blueprint = blueprint
-  )
-}
-
-# An outcome such as rank(y) can be fitted, but not replayed on new rows.
-outcome_blueprint <- function(source, table) {
-  blueprint <- source$blueprint
-  if (is.null(blueprint)) {
-    return(NULL)
-  }
-  blueprint$types <- learn_types(blueprint, table)
-  # A few rows alone cannot show whether a status of 1 is the event, but a study's rows do.
-  if (inherits(source$values, "Surv")) {
-    return(blueprint)
-  }
-  replay <- replayed_term(blueprint$variables[[1]], source$values, table, blueprint$helpers)
-  blueprint$is_row_dependent <- is.null(replay)
-  if (!is.null(replay)) blueprint$variables[[1]] <- replay
-  blueprint
-}
-
-replayed_outcome <- function(outcome, table) {
-  blueprint <- outcome$blueprint
-  if (isTRUE(blueprint[["is_row_dependent"]])) {
-    caution(
-      "outcome",
-      paste0("The outcome ", ticked(outcome$name), " is computed anew from these rows alone."),
-      "Its scale may differ from that of training. Give `y` to set the values yourself."
-    )
-  }
-  table <- conform_table(blueprint, table)
-  checking_status(
-    evaluate_variable(blueprint$variables[[1]], table, blueprint$helpers, outcome$name),
-    outcome$name
-  )
 }
 
 read_blueprints <- function(model, modifiers, table, source, columns) {
@@ -200,22 +156,6 @@ check_arms_occur <- function(treatment, name) {
       "data",
       paste0("`arms` names ", listed(quoted(absent)), ", which ", ticked(name), " does not hold."),
       paste0("Choose among ", listed(quoted(treatment$levels)), ".")
-    )
-  }
-}
-
-check_outcome_varies <- function(y, name) {
-  spread <- max(y) - min(y)
-  if (spread == 0) {
-    fail(
-      "data", paste0("The outcome ", ticked(name), " is ", quoted(y[1]), " in every row."),
-      "An effect needs an outcome that varies."
-    )
-  }
-  if (spread > 1e100 || spread < 1e-100) {
-    fail(
-      "data", paste0("The outcome ", ticked(name), " has a range of ", quoted(spread), "."),
-      "Rescale it."
     )
   }
 }

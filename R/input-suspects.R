@@ -99,3 +99,44 @@ caution_costly_arm <- function(arms) {
     "Fit with `arms = c(control = , treated = )` to say which is which."
   )
 }
+
+# Far is four times what chance would give, even if whole clusters were assigned together.
+check_known_shares <- function(rows, arms) {
+  weights <- rep_len(rows$weights, rows$count) / rows$count
+  for (arm in rev(seq_along(arms))) {
+    chance <- rows$propensity[[arm]]
+    shares <- c(sum(weights[rows$arm == arm - 1]), sum(weights * chance))
+    spread <- weights * sqrt(chance * (1 - chance))
+    if (!is.null(rows$clusters)) spread <- rowsum(spread, rows$clusters)
+    if (abs(diff(shares)) > max(0.02, 4 * sqrt(sum(spread^2)))) {
+      shares <- paste0(round(100 * shares), "%")
+      return(caution(
+        "propensity",
+        paste0(
+          "The arm ", quoted(arms[arm]), " has ", shares[1], " of the rows, but `propensity` ",
+          "gives it ", shares[2], "."
+        ),
+        "Give each arm's chance by name, for the rows that are used, or leave it to be estimated."
+      ))
+    }
+  }
+}
+
+# An amount as it was paid is the same in every control row, where chance would have ten differ.
+check_not_paid <- function(rows, arg) {
+  for (amount in Filter(function(amount) length(amount) > 1, rows[[arg]])) {
+    is_control <- rows$arm == 0
+    unpaid <- unique(amount[is_control])
+    units <- length(unique((rows$clusters %||% seq_along(amount))[is_control]))
+    if (length(unpaid) == 1 && isTRUE(units * mean(amount[!is_control] != unpaid) > 10)) {
+      return(caution(
+        "paid",
+        paste0(
+          ticked(arg), " is ", quoted(unpaid), " in every control row, as if it were what was ",
+          "paid. That tells the rule each row's arm, and makes its value wrong."
+        ),
+        "Give what treating each row would cost, whichever arm it was in."
+      ))
+    }
+  }
+}

@@ -48,6 +48,10 @@ table_column <- function(table, name) {
   if (is.matrix(table$values)) unname(table$values[, index]) else table$values[[index]]
 }
 
+table_columns <- function(table, names, read = table_column, ...) {
+  lapply(rlang::set_names(names), function(name) read(table, name, ...))
+}
+
 # The core can read a column of a double matrix where it lies.
 column_view <- function(table, name) {
   if (is.matrix(table$values) && is.double(table$values) && !is.object(table$values)) {
@@ -63,7 +67,9 @@ take <- function(values, rows) {
     values[rows, , drop = FALSE]
   } else if (inherits(values, c("haven_labelled", "integer64"))) {
     # Their `[` methods are absent unless their packages are loaded.
-    `mostattributes<-`(unclass(values)[rows], attributes(values))
+    taken <- unclass(values)[rows]
+    if (inherits(values, "integer64") && anyNA(rows)) taken[is.na(rows)] <- bit64::NA_integer64_
+    `mostattributes<-`(taken, attributes(values))
   } else {
     values[rows]
   }
@@ -94,6 +100,9 @@ table_select <- function(table, names) {
 
 table_replace <- function(table, name, values) {
   index <- column_index(table, name)
+  if (is.matrix(table$values) && (is.object(values) || mode(values) != mode(table$values))) {
+    table$values <- unname(as.list(table_frame(table)))
+  }
   if (is.matrix(table$values)) table$values[, index] <- values else table$values[[index]] <- values
   table
 }

@@ -3,13 +3,12 @@
 most_terms <- 500
 
 joint_slopes <- function(fit, rows, formula, target) {
-  check_one_sided(formula, "terms")
   check_before_treatment(fit, formula, "terms")
   terms <- formula_terms(formula[[2]], covariate_recipe(fit)$needs, "terms")
   variables <- as.list(attr(terms, "variables"))[-1]
   frame <- lapply(variables, function(expr) {
     check_special_term(expr, environment(formula), "terms")
-    values <- training_variable(fit, expr, environment(formula), "terms")
+    values <- read_variable(fit, rlang::new_formula(NULL, expr, environment(formula)), "terms")
     if (is.matrix(values) && is.numeric(values)) {
       check_finite(as.double(values), length(values), variable_label(expr))
       values

@@ -3,14 +3,17 @@
 # `kind` is the type of a column that the recipe says nothing of.
 translated <- function(query, expr, recipe, kind = "number") {
   if (is.name(expr)) {
-    return(column_operand(query, as_utf8(as.character(expr)), recipe, kind))
+    return(column_operand(query, as_utf8(as.character(expr)), kind))
+  }
+  if (rlang::is_call(expr, ".long_codes")) {
+    return(operand("text", sql_column(query, as.character(expr[[2]]), query$dialect$text)))
   }
   if (length(all.vars(expr)) == 0) {
     return(operand("constant", values = eval(expr, helper_scope(recipe$helpers))))
   }
   name <- known_function(expr[[1]], recipe$helpers)
   if (rlang::is_call(expr, quoting_calls)) untranslatable("it holds a block of R code")
-  if (!name %in% c("factor", "as.factor", "ordered") || !is.name(expr[[2]])) kind <- "number"
+  if (!is_factor_of_column(expr)) kind <- "number"
   operands <- lapply(as.list(expr)[-1], function(each) translated(query, each, recipe, kind))
   varying <- Filter(function(each) each$type != "constant", operands)
   if (length(varying) == 1 && varying[[1]]$type == "coded") {
@@ -55,7 +58,7 @@ call_translators <- function() {
     for_all(c("<", "<=", ">", ">=", "==", "!="), comparison_call),
     for_all(c("!", "&", "|", "xor"), logic_call),
     for_all(c("pmin", "pmax"), extreme_call),
-    for_all(c("factor", "as.factor", "ordered", "as.character"), factor_call),
+    for_all(c(factor_calls, "as.character"), factor_call),
     for_all(c("tolower", "toupper"), case_call),
     for_all(c("paste", "paste0", "interaction"), paste_call),
     for_all(c("weekdays", "months", "quarters", "format"), calendar_call),

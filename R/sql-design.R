@@ -36,7 +36,7 @@ encoded_sql <- function(query, recipe, i) {
       )
       value <- translated(query, recipe$variables[[i]], recipe, kind)
       if (encoding$kind == "category") {
-        labels <- if (is_bare) recipe[["types"]][[recipe$labels[i]]][["labels"]]
+        labels <- if (is_bare) fitted_meaning(query$fit, recipe$labels[i])[["labels"]]
         category_sql(query, value, encoding, labels)
       } else {
         finite_sql(query, value, recipe$labels[i])

@@ -29,24 +29,35 @@ sql_dialects <- list(
   duckdb = list(
     quote = "\"", double = "DOUBLE", infinity = "CAST('Infinity' AS DOUBLE)", least = "LEAST",
     greatest = "GREATEST", log = "LN(%s)", without_nan = "NULLIF(%s, CAST('NaN' AS DOUBLE))",
-    text = "CAST(%s AS VARCHAR)", number = "CAST(%s AS DOUBLE)", parsed = "TRY_CAST(%s AS DOUBLE)",
+    text = "(CAST(%s AS VARCHAR) COLLATE \"binary\")", number = "CAST(%s AS DOUBLE)",
+    parsed = "TRY_CAST(%s AS DOUBLE)",
     logical = "CAST(%s AS DOUBLE)", days = "EPOCH(%s) / 86400e0", seconds = "EPOCH(%s)",
     is_blank = "REGEXP_FULL_MATCH(%s, '[\\s\\v\\p{Z}]*')"
   ),
   postgres = list(
     quote = "\"", double = "FLOAT8", infinity = "'Infinity'::FLOAT8", least = "LEAST",
     greatest = "GREATEST", log = "LN(%s)", without_nan = "NULLIF(%s, 'NaN'::FLOAT8)",
-    text = "CAST(%s AS TEXT)", number = "CAST(%s AS FLOAT8)",
+    # A client reads what the server prints: a CHAR(n) with its padding, and a REAL's 0.7 as 0.7.
+    text = "(CASE WHEN %1$s IS NOT NULL THEN CONCAT(%1$s) END COLLATE \"C\")",
+    number = paste(
+      "CASE WHEN PG_TYPEOF(COALESCE(%1$s, NULL)) = 'real'::REGTYPE THEN %1$s::TEXT::FLOAT8",
+      "ELSE %1$s::FLOAT8 END"
+    ),
     parsed = "CASE WHEN %1$s ~ '^-?[0-9]*[.]?[0-9]+(e[-+]?[0-9]{1,2})?$' THEN %1$s::FLOAT8 END",
     logical = "CAST(CAST(%s AS INTEGER) AS FLOAT8)", days = "DATE_PART('epoch', %s) / 86400",
-    seconds = "DATE_PART('epoch', %s)", is_blank = "%s ~ E'^[\\\\s\\\\u00a0]*$'",
+    seconds = "DATE_PART('epoch', %s)",
+    is_blank = "%s ~ E'^[\\\\s\\\\u00a0\\\\u2000-\\\\u200a\\\\u3000]*$'",
     fence = "OFFSET 0", most_columns = 1664, minds_case = TRUE, longest_name = 63
   ),
   spark = list(
     quote = "`", double = "DOUBLE", infinity = "CAST('Infinity' AS DOUBLE)", least = "LEAST",
     greatest = "GREATEST", log = "LN(%s)", without_nan = "NANVL(%s, NULL)",
     text = "CAST(%s AS STRING)", number = "CAST(%s AS DOUBLE)", parsed = "TRY_CAST(%s AS DOUBLE)",
-    logical = "CAST(%s AS DOUBLE)", days = "CAST(UNIX_DATE(CAST(%s AS DATE)) AS DOUBLE)",
+    logical = "CAST(%s AS DOUBLE)",
+    days = paste(
+      "CASE WHEN TYPEOF(%1$s) LIKE 'timestamp%%' THEN UNIX_MICROS(CAST(%1$s AS TIMESTAMP)) / 864e8",
+      "ELSE CAST(UNIX_DATE(CAST(%1$s AS DATE)) AS DOUBLE) END"
+    ),
     seconds = "UNIX_MICROS(CAST(%s AS TIMESTAMP)) / 1e6", is_blank = "%s RLIKE r'^[\\h\\v]*$'"
   )
 )

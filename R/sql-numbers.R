@@ -2,27 +2,32 @@
 
 # `x` is the operand, and `INF` infinity.
 number_templates <- c(
-  abs = "ABS(x)", sign = "SIGN(x)", floor = "FLOOR(x)", ceiling = "CEIL(x)",
-  trunc = "SIGN(x) * FLOOR(ABS(x))", as.integer = "SIGN(x) * FLOOR(ABS(x))",
-  # Halves go to the even side.
-  round = "CASE WHEN x - FLOOR(x) = 0.5 THEN 2 * FLOOR(x / 2 + 0.5) ELSE FLOOR(x + 0.5) END",
+  abs = "ABS(x)", sign = "SIGN(x)", sqrt = "CASE WHEN x >= 0 THEN SQRT(x) END",
   exp = "CASE WHEN x < -700 THEN 0 WHEN x > 709 THEN INF ELSE EXP(x) END",
-  sqrt = "CASE WHEN x >= 0 THEN SQRT(x) END", sin = "SIN(x)", cos = "COS(x)"
+  sin = "CASE WHEN ABS(x) < INF THEN SIN(x) END", cos = "CASE WHEN ABS(x) < INF THEN COS(x) END",
+  as.integer = "CASE WHEN ABS(x) < 2147483648 THEN SIGN(x) * FLOOR(ABS(x)) END",
+  # A larger double is whole already, and would overflow in engines that round to an integer.
+  vapply(FUN = sprintf, FUN.VALUE = "", fmt = "CASE WHEN ABS(x) < 4.6e15 THEN %s ELSE x END", c(
+    floor = "FLOOR(x)", ceiling = "CEIL(x)", trunc = "SIGN(x) * FLOOR(ABS(x))",
+    # Halves go to the even side.
+    round = "CASE WHEN x - FLOOR(x) = 0.5 THEN 2 * FLOOR(x / 2 + 0.5) ELSE FLOOR(x + 0.5) END"
+  ))
 )
 
-number_call <- function(query, name, x) {
+template_sql <- function(query, name, sql) {
   template <- sub("INF", query$dialect$infinity, number_templates[[name]], fixed = TRUE)
-  sql <- gsub("\\bx\\b", sql_value(query, number_sql(query, x)), template)
-  result <- number_result(query, sql_double(query$dialect, sql))
+  sql_double(query$dialect, gsub("\\bx\\b", sql_value(query, sql), template))
+}
+
+number_call <- function(query, name, x) {
+  result <- number_result(query, template_sql(query, name, number_sql(query, x)))
   keeps_units <- x$type %in% c("date", "time", "duration") && name != "as.integer"
   if (keeps_units) replace(x, "sql", result$sql) else result
 }
 
 as_number_call <- function(query, name, x, units = NULL) {
-  sql <- number_sql(query, x)
-  if (x$type == "duration" && !is.null(units)) {
-    sql <- paste(sql, "*", sql_number(query$dialect, in_units(x$units, constant_of(units))))
-  }
+  has_units <- x$type == "duration" && !is.null(units)
+  sql <- if (has_units) duration_sql(query, x, constant_of(units)) else number_sql(query, x)
   computed(query, "number", sql)
 }
 
@@ -56,12 +61,12 @@ arithmetic_call <- function(query, name, e1, e2 = NULL) {
   b <- number_sql(query, e2)
   number_result(query, switch(name,
     `/` = quotient_sql(query$dialect, a, b, e2[["values"]]),
-    `^` = power_sql(query$dialect, a, b, if (e2$type == "constant") e2$values),
+    `^` = power_sql(query, a, b, if (e2$type == "constant") e2$values),
     `%%` = ,
     `%/%` = {
       divisor <- constant_of(e2)
       if (!isTRUE(divisor >= 1 && divisor %% 1 == 0)) untranslatable("the divisor is not whole")
-      times <- sql_double(query$dialect, sprintf("FLOOR(%s / %s)", a, b))
+      times <- template_sql(query, "floor", paste(a, "/", b))
       if (name == "%%") paste(a, "-", b, "*", times) else times
     },
     paste(a, name, b)
@@ -78,17 +83,26 @@ quotient_sql <- function(dialect, a, b, known_divisors) {
   )
 }
 
-power_sql <- function(dialect, a, b, exponent) {
+# Some engines stop at a power that underflows or overflows, so its size is found first.
+power_sql <- function(query, a, b, exponent) {
+  dialect <- query$dialect
+  literal <- function(values) sql_number(dialect, values)
   if (isTRUE(exponent %in% 1:4)) {
-    return(paste(rep(a, exponent), collapse = " * "))
+    is_beyond <- paste0("ABS(", a, ") ", c("<", ">"), " ", literal(c(1e-304, 1e308)^(1 / exponent)))
+    infinity <- paste0(if (exponent %% 2 == 1) sprintf("SIGN(%s) * ", a), literal(Inf))
+    return(sql_case(is_beyond, c(literal(0), infinity), paste(rep(a, exponent), collapse = " * ")))
   }
-  sql_case(
-    c(
-      sprintf("%1$s = 1 OR %2$s = 0", a, b), sprintf("%s = 0 AND %s < 0", a, b),
-      sprintf("%1$s >= 0 OR %2$s = FLOOR(%2$s)", a, b)
-    ),
-    c(sql_number(dialect, c(1, Inf)), sprintf("POWER(%s, %s)", a, b))
+  logged <- log_call(query, "log", operand("number", sql_value(query, sprintf("ABS(%s)", a))))
+  size <- number_result(query, paste(b, "*", logged$sql))$sql
+  is_odd <- sprintf("%s < 0 AND %s <> 2 * %s", a, b, template_sql(query, "floor", paste(b, "/ 2")))
+  branches <- rbind(
+    c(sprintf("%s = 1 OR %s = 0", a, b), literal(1)),
+    c(sprintf("%s < 0 AND %s <> %s", a, b, template_sql(query, "floor", b)), "NULL"),
+    c(paste(size, "< -700"), literal(0)),
+    c(paste(size, "> 709"), sql_case(is_odd, literal(-Inf), literal(Inf))),
+    c(paste(size, "IS NOT NULL"), sprintf("POWER(%s, %s)", a, b))
   )
+  sql_case(branches[, 1], branches[, 2])
 }
 
 extreme_call <- function(query, name, ..., na.rm = NULL) { # nolint: object_name_linter.
@@ -116,7 +130,7 @@ poly_call <- function(query, name, x, degree = NULL, coefs = NULL, raw = NULL) {
   number <- number_sql(query, x)
   degree <- constant_of(degree, 1)
   if (isTRUE(constant_of(raw))) {
-    power <- function(k) sql_value(query, paste(rep(number, k), collapse = " * "))
+    power <- function(k) sql_value(query, power_sql(query, number, sql_number(query$dialect, k), k))
     return(operand("matrix", vapply(seq_len(degree), power, "")))
   }
   # The three-term recurrence of stats::poly().

@@ -14,9 +14,12 @@
 #' or term, or in SQLite with text in place of a number. So does the decision where the cost is
 #' missing, or the price missing or negative.
 #'
+#' * A value counts as a client reads it: PostgreSQL's `CHAR(n)` with its padding and its `REAL` as
+#'   it is printed, and text letter for letter, whatever its collation.
 #' * A logical is a boolean, or 0 and 1.
 #' * A factor is text, or numbers if its levels are. An accent must be composed as in training, or
-#'   as in Unicode's NFC. A labelled column holds its codes.
+#'   as in Unicode's NFC. A labelled column holds its codes, and those that were declared missing
+#'   are missing.
 #' * A date is a `DATE` and a time a `TIMESTAMP`, which without a zone counts as UTC, or in Spark as
 #'   the session's. In SQLite they are ISO 8601 text, or days and seconds since 1970, as RSQLite
 #'   stores them.
@@ -35,7 +38,7 @@
 #' * `scale()`, `poly()` of one column, `splines::ns()`, `splines::bs()` and `cut()`.
 #' * `factor()`, `as.character()`, `relevel()`, `interaction()`, `paste()`, `substr()`, and
 #'   without accents `tolower()` and `toupper()`.
-#' * Differences of dates, `difftime()` with `units`, `weekdays()`, `months()`, `quarters()`, and
+#' * Differences of dates or times, `difftime()`, `weekdays()`, `months()`, `quarters()`, and
 #'   `format()` of a date's year, month or weekday.
 #' * Other functions of one factor's levels, your own too, which become a table.
 #'
@@ -71,7 +74,7 @@ as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL) {
   check_dots(list(...), names(formals(as_sql)))
   fit <- open_fit(fit)
   check_choice(if (!missing(dialect)) dialect, "dialect", names(sql_dialects))
-  query <- new_query(sql_dialect(dialect))
+  query <- new_query(sql_dialect(dialect), with_column_record(fit))
   source <- table_sql(query$dialect, if (!missing(table)) table)
   if (!is.null(keep) && !are_names(keep, least = 0)) fail_argument("keep", "column names", keep)
   point <- fit$path$points[[gamma_index(fit, gamma)]]
@@ -173,7 +176,12 @@ amounts_sql <- function(query, fit, arg) {
   }
   sql <- sql_number(query$dialect, amounts$mean)
   for (j in which(!amounts$is_constant)) {
-    sql[j] <- number_column(query, amounts$column[j])
+    amount <- column_operand(query, amounts$column[j], "number")
+    sql[j] <- number_sql(query, amount)
+    if (amount$type == "duration") {
+      unit <- if (arg == "cost") fit$outcome$reading$cost_unit else "days"
+      sql[j] <- duration_sql(query, amount, unit)
+    }
     is_unusable <- paste("%1$s IS NULL OR ABS(%1$s) >= 1e120", if (arg == "price") "OR %1$s < 0")
     refuse_rows(query, sprintf(is_unusable, sql[j]))
   }

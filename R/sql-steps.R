@@ -3,10 +3,10 @@
 # SQL cannot name a value and use it in the same SELECT. So each value goes into the first step
 # after all that it uses, and is handed on for as long as a later one needs it.
 
-new_query <- function(dialect) {
+new_query <- function(dialect, fit) {
   list2env(parent = emptyenv(), list(
-    dialect = dialect, names = character(), sql = character(), uses = list(), step = integer(),
-    columns = character(), refusals = character()
+    dialect = dialect, fit = fit, names = character(), sql = character(), uses = list(),
+    step = integer(), columns = character(), refusals = character()
   ))
 }
 

@@ -21,26 +21,44 @@ untranslatable <- function(reason) {
   rlang::abort(reason, class = "ptcate_untranslatable")
 }
 
-# `kind` is for a column whose type the recipe did not need to remember.
-column_operand <- function(query, name, recipe, kind) {
-  type <- recipe[["types"]][[name]] %||% list(kind = kind)
-  if (type$kind == "labelled") type$kind <- if (is.character(type$labels)) "text" else kind
-  if (isTRUE(type[["is_logical"]])) type$kind <- "logical"
-  switch(type$kind,
+# `kind` is what the term's encoding takes the column for, which serves where nothing is recorded.
+column_operand <- function(query, name, kind) {
+  meaning <- fitted_meaning(query$fit, name) %||% list(kind = kind)
+  if (meaning$kind == "labelled") meaning$kind <- if (is.character(meaning$labels)) "text" else kind
+  if (isTRUE(meaning[["is_logical"]])) meaning$kind <- "logical"
+  switch(meaning$kind,
     text = operand(
-      "text", sql_column(query, name, query$dialect$text),
-      has_accents = any(grepl("[^ -~]", type[["spellings"]], useBytes = TRUE))
+      "text", unless_declared(query, sql_column(query, name, query$dialect$text), meaning, "text"),
+      has_accents = any(grepl("[^ -~]", meaning[["spellings"]], useBytes = TRUE))
     ),
-    number = operand("number", number_column(query, name)),
+    number = operand("number", unless_declared(query, number_column(query, name), meaning)),
     logical = computed(query, "logical", paste(number_column(query, name, "logical"), "<> 0")),
-    duration = operand("duration", number_column(query, name), units = type$units),
-    date = if (is.null(type$zone)) {
+    duration = operand("duration", number_column(query, name), units = meaning$units),
+    date = if (is.null(meaning$zone)) {
       operand("date", number_column(query, name, "days"))
     } else {
       operand("time", number_column(query, name, "seconds"))
     },
     untranslatable("a table has no column that is a matrix")
   )
+}
+
+# NULL for the codes that were declared missing. Codes that are numbers may be read as text.
+unless_declared <- function(query, sql, meaning, type = "number") {
+  if (!has_missing_codes(meaning)) {
+    return(sql)
+  }
+  dialect <- query$dialect
+  is_words <- is.character(meaning$labels)
+  literals <- function(values) (if (is_words) sql_text else sql_number)(dialect, values)
+  code <- if (type == "text" && !is_words) sql_value(query, sprintf(dialect$parsed, sql)) else sql
+  conditions <- c(
+    if (length(meaning[["na_values"]]) > 0) sql_in(code, literals(meaning$na_values)),
+    if (length(meaning[["na_range"]]) > 0) {
+      paste(code, "BETWEEN", paste(literals(meaning$na_range), collapse = " AND "))
+    }
+  )
+  sql_value(query, sql_case(conditions, "NULL", sql))
 }
 
 number_column <- function(query, name, form = "number") {
@@ -92,13 +110,13 @@ days_sql <- function(query, value) {
   sql <- number_sql(query, value)
   switch(value$type,
     time = paste0("(", sql, " / ", sql_number(query$dialect, seconds_per_day), ")"),
-    duration = paste0("(", sql, " * ", sql_number(query$dialect, in_units(value$units)), ")"),
+    duration = duration_sql(query, value, "days"),
     sql
   )
 }
 
-in_units <- function(from, to = "days") {
-  as.double(as.difftime(1, units = from), units = to)
+duration_sql <- function(query, value, unit) {
+  paste0("(", value$sql, " * ", sql_number(query$dialect, in_units(value$units, unit)), ")")
 }
 
 logical_sql <- function(query, value) {
@@ -168,9 +186,10 @@ level_branches <- function(query, value, levels, codes) {
   spellings <- Map(c, levels, level_key(levels))
   # A column of numbers or booleans may stand for these levels, and each engine writes them its way.
   if (all(levels %in% c("TRUE", "FALSE"))) {
-    spellings <- Map(c, levels, tolower(levels), as.integer(as.logical(levels)))
+    spellings <- list(`TRUE` = c("TRUE", "true", "t", "1"), `FALSE` = c("FALSE", "false", "f", "0"))
+    spellings <- spellings[levels]
   }
-  is_numeral <- level_key(as.character(numbers)) == level_key(levels)
+  is_numeral <- level_key(as.character(numbers)) == level_key(levels) & abs(numbers) < 1e15
   numbers[!is_numeral %in% TRUE] <- NA
   is_spelt <- vapply(spellings, function(each) {
     sql_in(value$sql, sql_text(dialect, unique(each)))

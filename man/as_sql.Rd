@@ -42,9 +42,12 @@ rows without support. A row that \code{predict()} would refuse gets \code{NULL}:
 or term, or in SQLite with text in place of a number. So does the decision where the cost is
 missing, or the price missing or negative.
 \itemize{
+\item A value counts as a client reads it: PostgreSQL's \code{CHAR(n)} with its padding and its \code{REAL} as
+it is printed, and text letter for letter, whatever its collation.
 \item A logical is a boolean, or 0 and 1.
 \item A factor is text, or numbers if its levels are. An accent must be composed as in training, or
-as in Unicode's NFC. A labelled column holds its codes.
+as in Unicode's NFC. A labelled column holds its codes, and those that were declared missing
+are missing.
 \item A date is a \code{DATE} and a time a \code{TIMESTAMP}, which without a zone counts as UTC, or in Spark as
 the session's. In SQLite they are ISO 8601 text, or days and seconds since 1970, as RSQLite
 stores them.
@@ -66,7 +69,7 @@ the term.
 \item \code{scale()}, \code{poly()} of one column, \code{splines::ns()}, \code{splines::bs()} and \code{cut()}.
 \item \code{factor()}, \code{as.character()}, \code{relevel()}, \code{interaction()}, \code{paste()}, \code{substr()}, and
 without accents \code{tolower()} and \code{toupper()}.
-\item Differences of dates, \code{difftime()} with \code{units}, \code{weekdays()}, \code{months()}, \code{quarters()}, and
+\item Differences of dates or times, \code{difftime()}, \code{weekdays()}, \code{months()}, \code{quarters()}, and
 \code{format()} of a date's year, month or weekday.
 \item Other functions of one factor's levels, your own too, which become a table.
 }

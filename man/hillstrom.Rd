@@ -20,10 +20,6 @@ randomly sent an e-mail about men's goods, one about women's goods, or none. The
 come with the package. It is read from \code{path}, else from \code{hillstrom.csv} in the folder that the
 environment variable \code{PTCATE_DATA} names, else from your cache (\code{tools::R_user_dir("ptcate", "cache")}). Failing those, it is downloaded to the cache and its checksum verified.
 }
-\details{
-A copy saved by a spreadsheet reads the same: other separators, decimal commas, a byte-order
-mark, padded or mixed-case labels and empty rows are recognised.
-}
 \examples{
 # Without a local copy, hillstrom() would download 4 MB.
 if (file.exists(file.path(Sys.getenv("PTCATE_DATA"), "hillstrom.csv"))) {

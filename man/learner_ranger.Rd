@@ -13,7 +13,7 @@ learner_glmnet(...)
 learner_custom(fit, predict)
 }
 \arguments{
-\item{...}{Arguments for \code{\link[ranger:ranger]{ranger::ranger()}} or \code{\link[glmnet:cv.glmnet]{glmnet::cv.glmnet()}}.}
+\item{...}{Named arguments for \code{\link[ranger:ranger]{ranger::ranger()}} or \code{\link[glmnet:cv.glmnet]{glmnet::cv.glmnet()}}.}
 
 \item{fit}{Function of \code{x} and \code{y} that returns a model. \code{x} is a numeric matrix like that of
 \code{\link[stats:model.matrix]{stats::model.matrix()}}, without the intercept or constant columns. Missing values are replaced

@@ -31,7 +31,11 @@ A fit remembers its settings by value and its data by name. The data are looked 
 \code{update()} is called. Failing that, the fit's own columns serve, so \code{data} is needed only to add
 a column or after \code{\link[=slim]{slim()}}. A message says when the name now stands for other data.
 A \code{\link[=learner_custom]{learner_custom()}} is looked for by name too. \code{threads}, \code{verbose} and \code{distributed} are not
-remembered.
+remembered. Constants in a formula, a \code{subset} or a role keep their values at the fit; a message
+says if a longer variable has changed one.
+
+In other data, times keep the fit's units and missing codes stay missing, unless you also give a
+new \code{horizon} or \code{cost}. A message names any column whose meaning differs.
 }
 \examples{
 trial <- transform(simulate_cate(500, seed = 1), noise = sin(1:500))

@@ -82,43 +82,19 @@ emails <- data.frame(
   visit = 0:1, conversion = 0:1, spend = c(0, 19.99)
 )
 
-test_that("hillstrom() reads a copy however it was saved", {
+test_that("hillstrom() reads the published layout, and names what is wrong with another", {
   lines <- as_lines(emails)
-  clean <- hillstrom(write_bytes(lines))
-  expect_identical(lapply(clean, as.vector), as.list(emails))
-  files <- list(
-    write_bytes(as_lines(emails, ";", ",")),
-    write_bytes(as_lines(emails, "\t"), "UTF-16LE", "\r\n"),
-    write_bytes(as_lines(emails, "|"), eol = "\r"),
-    write_bytes(c(paste0("\ufeff", lines[1]), lines[-1])), write_bytes(toupper(lines)),
-    write_bytes(as_lines(rev(emails))),
-    write_bytes(c("Export d\u00e9cembre", "", lines[1:2], ",,,,,,,,,,,", lines[3], ""), "latin1"),
-    write_bytes(sub("Web", " web  ", lines)),
-    write_bytes(paste0(lines, ",,"))
+  expect_identical(lapply(hillstrom(write_bytes(lines, eol = "\r\n")), as.vector), as.list(emails))
+  faults <- list(
+    "\"Fax\" in the column `channel`" = sub("Web", "Fax", lines),
+    "`history`" = as_lines(emails[-3]),
+    "\"1,204\"" = sub("1204.25", "\"1,204\"", lines), "spreadsheet" = as_lines(emails, ";", ","),
+    "`history_segment`" = c(lines, "3,2"), "nothing" = lines[1], "`recency`" = ""
   )
-  for (file in files) expect_identical(hillstrom(file), clean)
-})
-
-test_that("hillstrom() names what is wrong with a file", {
-  lines <- as_lines(emails)
-  expect_error(
-    hillstrom(write_bytes(sub("Web", "Fax", lines))), "Row 1 has \"Fax\" in the column `channel`",
-    class = "ptcate_error_file"
-  )
-  expect_error(
-    hillstrom(write_bytes(sub("1204.25", "\"1,204\"", lines))), "thousands",
-    class = "ptcate_error_file"
-  )
-  expect_error(
-    hillstrom(write_bytes(as_lines(emails[-3]))), "`history`",
-    class = "ptcate_error_file"
-  )
-  expect_error(hillstrom(write_bytes(c(lines, "3,2"))), "Row 3", class = "ptcate_error_file")
-  for (path in c(
-    write_bytes(lines[1]), write_bytes(""), tempfile()
-  )) {
-    expect_error(hillstrom(path), class = "ptcate_error_file")
+  for (cause in names(faults)) {
+    expect_error(hillstrom(write_bytes(faults[[cause]])), cause, class = "ptcate_error_file")
   }
+  expect_error(hillstrom(tempfile()), "no file", class = "ptcate_error_file")
 })
 
 test_that("hillstrom() looks in PTCATE_DATA", {
