@@ -45,10 +45,15 @@ record_call <- function(fit, model, values, expressions, table, chosen) {
   fit
 }
 
-# So that `subset = age > limit` does not follow a later change of `limit`.
+# So that `subset = end - start > limit` follows neither a later `limit` nor another table's unit.
 with_constants <- function(captured, arg, table) {
-  is_masked <- arg %in% c(role_arguments, "subset") && rlang::quo_is_call(captured)
-  if (is_masked) inline_outside_values(captured, table$names, most = most_literal) else captured
+  if (!arg %in% c(role_arguments, "subset") || !rlang::quo_is_call(captured)) {
+    return(captured)
+  }
+  expr <- inline_outside_values(captured, table$names, most = most_literal)
+  columns <- table_columns(table, intersect(free_variables(expr), table$names))
+  times <- Filter(function(values) inherits(values, "POSIXt"), columns)
+  spelt_out(expr, times, rlang::quo_get_env(captured))
 }
 
 record_data_source <- function(fit, expr, env) {

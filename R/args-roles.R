@@ -35,7 +35,7 @@ resolve_role <- function(captured, table, arg) {
     intersect(free_variables(expr), table$names)
   )
   value <- if (!is.name(expr)) {
-    evaluate_role(captured, table, columns, arg)
+    table_values(table, expr, env, arg, as.character(columns))
   } else if (length(columns) > 0) {
     column_role(columns, table, arg)
   } else {
@@ -55,18 +55,6 @@ combined <- function(parts) {
   parts <- lapply(parts, unname)
   are_all <- function(is_simple) all(vapply(parts, is_simple, TRUE))
   if (are_all(is_string) || are_all(is_number)) unlist(parts) else parts
-}
-
-# A role may be a labelled column, or call haven's functions, so labels stay.
-evaluate_role <- function(captured, table, names, arg) {
-  columns <- lapply(table_columns(table, names, read_column), function(values) {
-    is_labelled <- inherits(values, "haven_labelled")
-    if (is_labelled) `attributes<-`(unlabel(values), attributes(values)) else values
-  })
-  env <- rlang::quo_get_env(captured)
-  expr <- rlang::quo_get_expr(captured)
-  if (!is.null(table[["fit"]])) expr <- in_trained_units(table$fit, expr, columns, env, arg)
-  evaluate_argument(rlang::quo_set_expr(captured, expr), columns, arg)
 }
 
 # As a string, a propensity column called `linear` would be taken for the learner.
@@ -115,8 +103,7 @@ formula_role <- function(formula, table, arg) {
   if (is.name(right)) {
     return(column_role(table$names[column_index(table, as.character(right))], table, arg))
   }
-  columns <- intersect(free_variables(right), table$names)
-  evaluate_role(rlang::as_quosure(formula), table, columns, arg)
+  table_values(table, right, environment(formula) %||% globalenv(), arg)
 }
 
 # A name of both a column and a variable means the column, unless the variable is a function's

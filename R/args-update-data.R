@@ -123,3 +123,14 @@ substituted <- function(expr, old, new) {
     expr
   }
 }
+
+# A Surv() that was made beforehand keeps its own unit.
+check_same_unit <- function(outcome, old) {
+  units <- c(outcome$reading[["unit"]], old[["reading"]][["unit"]])
+  if (outcome$name == old$name && length(unique(units)) == 2) {
+    caution(
+      "unit", paste0(ticked(outcome$name), " is now in ", units[1], ", not ", units[2], "."),
+      "So are a plain `horizon` and `cost`. Give them again."
+    )
+  }
+}

@@ -40,7 +40,8 @@ update.ptcate <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   source <- refit_source(fit, changes, env)
   if (is.null(new_formula)) recorded$formula <- refit_formula(fit, source)
   if (!is.null(new_formula)) source$data <- with_outcome(source$data, fit)
-  if (!any(c("horizon", "cost") %in% names(changes))) {
+  keeps_units <- !any(c("horizon", "cost") %in% names(changes))
+  if (keeps_units) {
     source$data <- in_fitted_meanings(source$data, fit)
     recorded$formula <- with_fitted_units(recorded[["formula"]], fit, source$data)
   }
@@ -55,6 +56,7 @@ update.ptcate <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     ptcate_error_column = function(error) if (source$is_own) fail_lost_argument("data", error)
   )
   note_changed_variables(refit, fit, kept, colnames(source$data))
+  if (keeps_units) check_same_unit(refit$outcome, fit$outcome)
   with_origin(refit, fit, typed, source)
 }
 

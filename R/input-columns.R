@@ -6,7 +6,9 @@ is_text <- function(values) {
 
 # Removes wrappers that say nothing about the values. Factors and times keep their class.
 unwrap <- function(values) {
-  if (inherits(values, "haven_labelled")) {
+  if (is.null(attributes(values))) {
+    values
+  } else if (inherits(values, "haven_labelled")) {
     unlabel(values)
   } else if (inherits(values, "integer64")) {
     check_package("bit64", "A column of class integer64")

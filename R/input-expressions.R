@@ -14,7 +14,7 @@ evaluate_variable <- function(expr, table, helpers, label = variable_label(expr)
     return(table_column(table, as.character(expr)))
   }
   # poly(a, b) would take a single `b` for the degree.
-  if (table$rows == 1 && rlang::is_call(expr, c("poly", "polym")) && length(all.vars(expr)) > 1) {
+  if (table$rows == 1 && length(all.vars(expr)) > 1 && rlang::is_call(expr, c("poly", "polym"))) {
     return(take(evaluate_variable(expr, table_rows(table, c(1, 1)), helpers, label), 1))
   }
   columns <- term_columns(expr, table)
@@ -49,15 +49,23 @@ term_columns <- function(expr, table) {
 }
 
 plain_columns <- function(columns, expr) {
-  is_exact <- ".long_codes" %in% all.names(expr)
   lapply(columns, function(values) {
-    if (is_exact && inherits(values, "integer64")) values else unwrap(values)
+    is_exact <- inherits(values, "integer64") && ".long_codes" %in% all.names(expr)
+    if (is_exact) values else unwrap(values)
   })
 }
 
-# An argument as a quosure, with the `columns` that it reads.
-evaluate_argument <- function(captured, columns, arg) {
-  withCallingHandlers(rlang::eval_tidy(captured, columns), error = function(error) {
+# An expression in any other argument, with the `columns` that it reads.
+evaluate_argument <- function(expr, columns, env, arg) {
+  if (is.name(expr) && length(columns) == 1) {
+    return(columns[[1]])
+  }
+  if (length(columns) > 0) env <- helper_scope(list(), env)
+  expr <- spelt_out(expr, columns, env)
+  # A role may pass labels on, as in `I(arm)` or `haven::as_factor(arm)`.
+  keeps_classes <- arg %in% c(role_arguments, "y") || "as_factor" %in% all.names(expr)
+  columns <- if (keeps_classes) lapply(columns, with_gaps) else plain_columns(columns, expr)
+  withCallingHandlers(rlang::eval_tidy(expr, columns, env), error = function(error) {
     if (!inherits(error, "ptcate_error")) {
       fail(
         "argument", paste0(ticked(arg), " cannot be computed: ", conditionMessage(error)),
@@ -109,8 +117,8 @@ with_label_codes <- function(expr, own, other, columns, env) {
   known <- if (is.character(wanted)) match_levels(as_utf8(wanted), as_utf8(c(names(labels), "")))
   is_label <- known %in% seq_along(labels)
   if (any(is_label)) {
-    codes <- c(unname(labels)[known[is_label]], wanted[!is_label])
-    expr[[other]] <- if (all(is_label)) codes else as.character(codes)
+    codes <- unname(labels)[known[is_label]]
+    expr[[other]] <- if (all(is_label)) codes else replace(wanted, is_label, codes)
   } else if (is.factor(values) && is.numeric(wanted) && !any(wanted %in% levels(values))) {
     caution(
       "codes", paste0(ticked(deparse1(expr)), " compares a factor with a number that is no level."),
@@ -133,7 +141,7 @@ with_fixed_unit <- function(expr, columns, env) {
   } else if (rlang::is_call(expr, "difftime")) {
     rlang::call_modify(match.call(difftime, expr), units = units(span))
   } else if (inherits(quiet_value(expr[[2]], columns, env), "POSIXt")) {
-    call("difftime", time1 = expr[[2]], time2 = expr[[3]], units = units(span))
+    call("difftime", expr[[2]], expr[[3]], units = units(span))
   } else {
     expr
   }

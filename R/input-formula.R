@@ -111,9 +111,7 @@ variable_label <- function(expr) {
 }
 
 complete_rows <- function(expr, table) {
-  gaps <- lapply(all.vars(expr), function(name) {
-    rowSums(cbind(is.na(unwrap(table_column(table, name))))) > 0
-  })
+  gaps <- lapply(term_columns(expr, table), function(values) rowSums(cbind(is.na(values))) > 0)
   which(!Reduce(`|`, gaps, logical(table$rows)))
 }
 

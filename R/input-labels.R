@@ -1,10 +1,8 @@
 # Value labels, as haven reads them from SPSS, Stata and SAS.
 
 # SPSS files also declare their own missing codes.
-label_attributes <- c("labels", "na_values", "na_range")
-
 label_meaning <- function(values) {
-  meaning <- attributes(values)[intersect(label_attributes, names(attributes(values)))]
+  meaning <- attributes(values)[names(attributes(values)) %in% c("labels", "na_values", "na_range")]
   meaning$labels <- meaning[["labels"]] %||% rlang::set_names(vector(typeof(values)), character())
   meaning
 }
@@ -19,6 +17,12 @@ unlabel <- function(values, declared = attributes(values)) {
   plain[plain %in% declared[["na_values"]]] <- NA
   if (!is.null(range)) plain[which(plain >= range[1] & plain <= range[2])] <- NA
   plain
+}
+
+# A labelled column with NA for its missing codes.
+with_gaps <- function(values) {
+  is_labelled <- inherits(values, "haven_labelled")
+  if (is_labelled) `attributes<-`(unlabel(values), attributes(values)) else values
 }
 
 # The labels of the codes that occur, in the codes' order.

@@ -2,14 +2,16 @@
 # zone, labels, missing codes or levels. The fit records it once, in `columns$meanings`, and a
 # column of new rows is brought to that meaning or refused.
 
+kinds_by_class <- c(
+  haven_labelled = "labelled", Date = "date", POSIXt = "date", difftime = "duration",
+  factor = "text"
+)
+
 column_kind <- function(values) {
-  if (inherits(values, "haven_labelled") && any(label_attributes %in% names(attributes(values)))) {
-    "labelled"
-  } else if (inherits(values, c("Date", "POSIXt"))) {
-    "date"
-  } else if (inherits(values, "difftime")) {
-    "duration"
-  } else if (is_text(values)) {
+  place <- match(oldClass(values), names(kinds_by_class), 0)
+  if (any(place > 0)) {
+    kinds_by_class[[max(place)]]
+  } else if (is.character(values)) {
     "text"
   } else if (is.matrix(values) && ncol(values) > 1) {
     "matrix"
@@ -35,13 +37,17 @@ column_meaning <- function(values) {
   )))
 }
 
-# A matrix holds only one kind of column, which its encodings check.
-learn_meanings <- function(table, names) {
+# Of the columns `names`, and of the `others` but for mere text, which may identify people. A matrix
+# holds only one kind of column, which its encodings check.
+learn_meanings <- function(table, names, others) {
   if (is.matrix(table$values)) {
     return(list())
   }
-  is_wanted <- table$names %in% names
-  lapply(rlang::set_names(table$values[is_wanted], table$names[is_wanted]), column_meaning)
+  is_safe <- function(meaning) meaning$kind != "text" || meaning$is_ordered
+  c(
+    lapply(table_columns(table, unique(names)), column_meaning),
+    Filter(is_safe, lapply(others, `[[`, "meaning"))
+  )
 }
 
 # The meanings that every prediction must consult. Plain numbers and text are left to their
@@ -60,7 +66,7 @@ with_meanings <- function(table, fit) {
   table
 }
 
-# The meanings of columns that the fit did not use go with its rows, when slim() drops them.
+# That of unused text goes with the fit's rows, when slim() drops them.
 fitted_meaning <- function(fit, name) {
   fit[["columns"]][["meanings"]][[name]] %||% fit[["training"]][["others"]][[name]][["meaning"]]
 }
@@ -87,9 +93,10 @@ conform_table <- function(recipe, table) {
     table$names[classed[is_timed]]
   }
   for (name in c(names(types), timed[timed %in% recipe$needs & !timed %in% names(types)])) {
+    values <- table_column(table, name)
     meaning <- types[[name]] %||% list(kind = "number")
-    values <- conform_column(table_column(table, name), meaning, name, recipe$design)
-    table <- table_replace(table, name, values)
+    conformed <- conform_column(values, meaning, name, recipe$design)
+    if (!identical(conformed, values)) table <- table_replace(table, name, conformed)
   }
   table
 }

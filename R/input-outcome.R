@@ -70,7 +70,10 @@ new_outcome <- function(fit, table, y) {
       "Give `y` in the fit's form."
     )
   }
-  if (!is.null(y) || is.null(outcome$blueprint)) check_given_outcome(values, outcome)
+  meaning <- fitted_meaning(fit, outcome$name)
+  if (!is.object(values) && has_missing_codes(meaning)) values <- unlabel(values, meaning)
+  check_new_unit(values, outcome)
+  if (!is.null(y)) check_given_status(values, outcome)
   read_any_outcome(values, outcome$name, reading, outcome$levels)
 }
 
@@ -89,15 +92,19 @@ replayed_outcome <- function(outcome, table) {
   outcome_values(blueprint, table, outcome$name)
 }
 
-# Values that are no column cannot be brought to the meaning of one.
-check_given_outcome <- function(values, outcome) {
+check_new_unit <- function(values, outcome) {
   was_timed <- outcome[["reading"]][["is_timed"]]
   if (isTRUE(was_timed != !is.null(stated_unit(values)))) {
     caution(
-      "unit", paste0(ticked(outcome$name), " has a unit of time in only one of the fit and `y`."),
-      paste0("Plain numbers count as ", outcome$reading$cost_unit, ". Give `y` in the fit's form.")
+      "unit",
+      paste0(ticked(outcome$name), " has a unit of time in only one of the fit and these rows."),
+      paste0("Plain numbers count as ", outcome$reading$cost_unit, ". Give it in the fit's form.")
     )
   }
+}
+
+# The codes of a Surv() that the caller has made are lost.
+check_given_status <- function(values, outcome) {
   is_from_one <- isTRUE(outcome$blueprint[["is_status_from_one"]])
   if (is_from_one && all(unclass(values)[, 2] == 1, na.rm = TRUE)) {
     caution(

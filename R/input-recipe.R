@@ -198,58 +198,35 @@ exact_codes <- function(values, levels) {
   if (!anyNA(codes)) codes
 }
 
+# `pieces` are by variable. Returns those of the design, as design_layout() lists them.
 multiply_terms <- function(pieces, recipe, rows) {
   is_product <- lengths(recipe$terms) > 1
-  terms <- lapply(recipe$terms, function(term) pieces[term])
-  sizes <- vapply(terms, function(term) length(term[[1]]), 0)
-  for (j in which(is_product)) {
-    is_nested <- recipe$terms[[j]] %in% recipe[["nested"]][[j]]
-    terms[[j]][is_nested] <- lapply(terms[[j]][is_nested], with_first_level)
-    if (isTRUE(recipe[["lacks_margins"]])) {
-      terms[[j]][!is_nested] <- lapply(terms[[j]][!is_nested], without_first_level)
-    }
-    sizes[j] <- prod(vapply(terms[[j]], function(part) sum(vapply(part, piece_width, 0)), 0))
-  }
-  check_design_size(rows, sum(sizes))
-  products <- lapply(terms, function(term) {
-    if (length(term) == 1) term[[1]] else Reduce(cross_pieces, lapply(term, numeric_pieces))
+  parts <- lapply(which(is_product), function(j) {
+    term <- recipe$terms[[j]]
+    is_nested <- term %in% recipe[["nested"]][[j]]
+    Map(variable_parts, recipe$encodings[term], is_nested, TRUE, isTRUE(recipe[["lacks_margins"]]))
   })
-  unlist(products, recursive = FALSE)
+  columns <- lapply(recipe$terms, function(term) pieces[[term[1]]])
+  sizes <- vapply(parts, function(each) prod(lengths(each)), 0)
+  check_design_size(rows, sum(lengths(columns[!is_product]), sizes))
+  columns[is_product] <- Map(recipe$terms[is_product], parts, f = function(term, parts) {
+    Reduce(cross_pieces, Map(numeric_pieces, pieces[term], parts))
+  })
+  unlist(columns, recursive = FALSE)
 }
 
-without_first_level <- function(pieces) {
-  piece <- pieces[[1]]
-  if (is.null(piece[["levels"]])) {
-    return(pieces)
-  }
-  others <- setdiff(piece$levels, piece$usual[1])
-  codes <- match(piece$levels, others, nomatch = 0L)
-  list(list(name = piece$name, values = c(codes, 0L)[piece$values], levels = others))
-}
-
-with_first_level <- function(pieces) {
-  second <- pieces[[1]]
-  if (is.null(second[["first"]])) {
-    return(pieces)
-  }
-  list(list(name = second$first, values = 1 - piece_values(second$values)), second)
-}
-
-piece_width <- function(piece) {
-  max(length(piece$levels), 1)
-}
-
-# Expands a factor into one indicator per level.
-numeric_pieces <- function(pieces) {
-  unlist(recursive = FALSE, lapply(pieces, function(piece) {
-    values <- piece_values(piece$values)
-    if (is.null(piece$levels)) {
-      return(list(list(name = piece$name, values = as.double(values))))
+# The `parts` of a variable, each as a number.
+numeric_pieces <- function(pieces, parts) {
+  first <- pieces[[1]]
+  lapply(parts, function(part) {
+    if (!is.null(first[["levels"]])) {
+      list(name = paste0(first$name, first$levels[part]), values = as.double(first$values == part))
+    } else if (part == 0) {
+      list(name = first$first, values = 1 - piece_values(first$values))
+    } else {
+      list(name = pieces[[part]]$name, values = as.double(piece_values(pieces[[part]]$values)))
     }
-    lapply(seq_along(piece$levels), function(code) {
-      list(name = paste0(piece$name, piece$levels[code]), values = as.double(values == code))
-    })
-  }))
+  })
 }
 
 piece_values <- function(values) {

@@ -31,9 +31,8 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
 
   needed <- c(blueprints$covariates$needs, source$needs, unlist(columns))
   others <- code_other_columns(table, needed, rows$kept)
-  # Clusters are no more than told apart, and their labels may identify people.
   ids <- setdiff(columns$clusters, blueprints$covariates$needs)
-  meanings <- learn_meanings(table, setdiff(needed, ids))
+  meanings <- learn_meanings(table, setdiff(needed, ids), others)
   table <- table_select(table, needed)
   used <- table_rows(table, rows$kept)
   covariates <- learn_recipe(blueprints$covariates, used, meanings)

@@ -6,7 +6,7 @@ subset_rows <- function(captured, table, row_names) {
   chosen <- if (is.name(expr)) {
     resolve_role(captured, table, "subset")
   } else {
-    evaluate_role(captured, table, intersect(free_variables(expr), table$names), "subset")
+    table_values(table, expr, rlang::quo_get_env(captured), "subset")
   }
   if (inherits(chosen, "formula")) chosen <- formula_role(chosen, table, "subset")
   if (is.null(chosen)) {

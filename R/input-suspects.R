@@ -43,21 +43,25 @@ check_disguised_categories <- function(encoding, name) {
   }
 }
 
-# Such as "west." for "west", or full-width letters.
+# Such as "WEST" or "west." for "west", or full-width letters.
 check_near_levels <- function(levels, name) {
+  check <- function(levels, plain, difference, remedy) {
+    alike <- plain %in% plain[duplicated(plain)]
+    if (any(alike)) {
+      shown <- listed(quoted(levels[alike][order(plain[alike], method = "radix")]), 8)
+      caution(
+        "levels",
+        paste0(ticked(name), " has levels that differ only in ", difference, ": ", shown, "."),
+        paste("They are kept apart.", remedy, "if they mean the same.")
+      )
+    }
+  }
+  folded <- fold_text(levels)
+  check(levels, folded, "case or surrounding space", "Merge them with `trimws()` and `tolower()`")
+  levels <- levels[!duplicated(folded)]
   plain <- fold_text(utf8::utf8_normalize(levels, map_compat = TRUE, remove_ignorable = TRUE))
   plain <- sub("(?<=\\w)[.,;]$", "", plain, perl = TRUE)
-  alike <- plain %in% plain[duplicated(plain)]
-  if (any(alike)) {
-    caution(
-      "levels",
-      paste0(
-        ticked(name), " has levels that differ only in a last stop or the form of their letters: ",
-        listed(quoted(levels[alike][order(plain[alike], method = "radix")]), 8), "."
-      ),
-      "They are kept apart. Spell them alike if they mean the same."
-    )
-  }
+  check(levels, plain, "a last stop or the form of their letters", "Spell them alike")
 }
 
 # `names` are the covariates that the user did not list.

@@ -114,17 +114,5 @@ check_categories <- function(levels, counts, name, is_factor) {
       "Leave it out of the covariates, for example with `. - id` in the formula."
     )
   }
-  folded <- fold_text(levels)
-  alike <- folded %in% folded[duplicated(folded)]
-  if (any(alike)) {
-    caution(
-      "levels",
-      paste0(
-        ticked(name), " has levels that differ only in case or surrounding space: ",
-        listed(quoted(levels[alike][order(folded[alike], method = "radix")]), 8), "."
-      ),
-      "They are kept apart. Merge them with `trimws()` and `tolower()` if they mean the same."
-    )
-  }
-  check_near_levels(levels[!duplicated(folded)], name)
+  check_near_levels(levels, name)
 }

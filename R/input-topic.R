@@ -19,11 +19,29 @@
 #' * Levels that differ only in case or space: kept apart, with a warning.
 #' * `Inf`; numbers or dates stored as text; an id: an error.
 #' * Dates with month names, numbers in a factor, a file's row numbers: used, with a warning.
-#' * A column whose type differs from training: converted where that is certain, else an error.
-#'   Plain numbers that fit the training dates as days get a warning.
 #'
 #' Levels, bins and missingness are related to the outcome inside each training split only. The one
 #' thing taken from all rows is the encoding: each column's centre, scale and list of levels.
+#'
+#' @section One meaning for a column:
+#' A fit records each column's unit, time zone, labels, missing codes and levels, and reads it so
+#' ever after: in new rows, in `by`, `baseline` and `terms`, in [update.ptcate()] and in [as_sql()].
+#'
+#' * A column whose type differs from training is converted where that is certain, and else an
+#'   error. Plain numbers that could be its days get a warning.
+#' * A `difftime`, and a difference such as `end - start`, keep their unit of training.
+#' * A `difftime` `horizon` or `cost` is converted to the outcome's unit, with a warning where that
+#'   is only assumed. An uncensored `difftime` outcome counts in days.
+#' * A status coded 1/2 stays so in rows that have no event.
+#' * In an expression, a labelled column is its codes, and `sex == 2` and `sex == "female"` are the
+#'   same. Codes that SPSS declared missing are `NA`, also where they arrive as plain numbers.
+#' * A factor keeps its unused levels, and `factor()` keeps all digits of an `integer64`.
+#'
+#' @section Costs and chances:
+#' A `cost` or `price` is what treating a row would take, in whichever arm it was. One that is the
+#' same in every control row and not in others gets a warning. So does a known `propensity` that is
+#' far from the arms' shares. Where `arms` picks two of several equally likely arms, their chance in
+#' the whole study, such as `1/3`, is shared out between them.
 #'
 #' @section Formulas:
 #' A formula may transform columns with functions such as `log()`, `poly()` and your own, which the

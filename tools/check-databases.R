@@ -73,7 +73,7 @@ local_postgres <- function(frame = parent.frame()) {
 }
 
 # Each column with its type, and its values as text that loses nothing.
-described_columns <- function(data) {
+described_columns <- function(data, own_types) {
   unname(Map(names(data), data, f = function(name, values) {
     type <- if (is.object(values)) class(values)[1] else typeof(values)
     text <- switch(type,
@@ -82,40 +82,75 @@ described_columns <- function(data) {
       POSIXct = sprintf("%.17g", as.double(values)),
       as.character(values)
     )
-    list(name = name, type = type, values = I(replace(text, text %in% "NA", NA)))
+    list(
+      name = name, type = type, own_type = own_types[[name]],
+      values = I(replace(text, text %in% "NA", NA))
+    )
   }))
 }
 
 # The answer of tools/run-queries.py.
-ask <- function(engine, data, queries, ...) {
+ask <- function(engine, data, queries, own_types = list(), ...) {
   files <- withr::local_tempfile(fileext = c(".in", ".out"))
   job <- list(
-    engine = engine, columns = described_columns(data), queries = queries,
+    engine = engine, columns = described_columns(data, own_types), queries = queries,
     socket = if (engine == "postgres") local_postgres(), ...
   )
   jsonlite::write_json(job, files[1], auto_unbox = TRUE, null = "null", digits = NA)
   withr::local_path(file.path(folder, "bin"), "suffix")
+  withr::local_envvar(TZ = "UTC")
   run(file.path(folder, "bin", "python"), "tools/run-queries.py", files)
   jsonlite::read_json(files[2], simplifyVector = TRUE)
 }
 
-check <- function(engine, fits) {
-  people <- cbind(id = seq_len(300), sql_people())
-  keep <- c("id", odd_name)
-  answer <- ask(engine, people, lapply(fits, as_sql, "people", engine, keep))
+# Whether each fit's query on the `stored` table gives what predict() does on `people`.
+agrees <- function(engine, fits, stored, people = stored, keep = "id", own_types = list()) {
+  answer <- ask(engine, stored, lapply(fits, as_sql, "people", engine, keep), own_types)
   errors <- vapply(names(fits), function(name) {
     result <- answer$results[[name]]
     result <- result[order(result$id), ]
-    stopifnot(identical(result[[odd_name]], people[[odd_name]]))
+    stopifnot(identical(as.list(result[keep]), as.list(people[keep])))
     sql_errors(result, fits[[name]], people)
   }, c(effect = 0, decisions = 0))
   is_right <- (errors["effect", ] < 1e-5 & errors["decisions", ] == 0) %in% TRUE
   cat(sprintf(
-    "%s %s: %d of %d rules agree; the largest relative error is %.1e\n",
-    engine, answer$version, sum(is_right), length(fits), max(errors["effect", ])
+    "%s %s, %s types: %d of %d rules agree; the largest relative error is %.1e\n",
+    engine, answer$version, if (length(own_types) > 0) "its own" else "plain", sum(is_right),
+    length(fits), max(errors["effect", ])
   ))
   if (!all(is_right)) print(errors[, !is_right, drop = FALSE])
   all(is_right)
+}
+
+check_plain_types <- function(engine, fits) {
+  agrees(engine, fits, cbind(id = seq_len(300), sql_people()), keep = c("id", odd_name))
+}
+
+# How an engine stores the columns of typed_people(). Spark has collations from version 4.
+own_types <- function(engine) {
+  blind <- c(
+    sqlite = "TEXT COLLATE NOCASE", duckdb = "VARCHAR COLLATE NOCASE",
+    postgres = "TEXT COLLATE case_blind", spark = "STRING COLLATE UTF8_LCASE"
+  )
+  list(
+    code = "CHAR(5)", town = blind[[engine]], rate = "REAL", amount = "NUMERIC(8, 2)",
+    start = if (engine == "spark") "TIMESTAMP_NTZ" else "TIMESTAMP",
+    end = if (engine == "duckdb") "TIMESTAMP", answer = "SMALLINT", years = "NUMERIC(4, 0)",
+    wait = "BIGINT"
+  )
+}
+
+# The rules are fitted to the rows as a client reads them back, and judged on those.
+check_own_types <- function(engine) {
+  stored <- typed_people()
+  types <- own_types(engine)
+  read <- ask(engine, stored, list(all = "SELECT * FROM people ORDER BY id"), types)$results$all
+  read$far <- as.double(read$far)
+  read$flag <- as.logical(read$flag)
+  for (name in c("start", "end")) {
+    read[[name]] <- as.POSIXct(read[[name]], "UTC", format = "%Y-%m-%dT%H:%M:%OS")
+  }
+  agrees(engine, typed_fits(read), stored, with_hours(read), own_types = types)
 }
 
 # Eight numbers, a factor and a logical, with an effect that is curved.
@@ -147,7 +182,10 @@ speed <- function(engine, fits) {
 if (!dir.exists(folder)) install_engines()
 are_right <- logical()
 if ("check" %in% chosen(all_parts)) {
-  are_right <- vapply(chosen(all_engines), check, TRUE, sql_fits())
+  are_right <- c(
+    vapply(chosen(all_engines), check_plain_types, TRUE, sql_fits()),
+    vapply(chosen(all_engines), check_own_types, TRUE)
+  )
 }
 if ("speed" %in% chosen(all_parts)) {
   fits <- lapply(rlang::set_names(c("tree", "points", "linear", "mlp")), function(class) {

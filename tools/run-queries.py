@@ -2,10 +2,13 @@
 
 Usage: python run-queries.py <job.json> <answer.json>
 A job with `rows` times its queries on that many rows. Any other returns their results.
+A column with an `own_type` is stored as that.
 """
 
 import datetime
+import decimal
 import json
+import math
 import os
 import sys
 import tempfile
@@ -35,9 +38,9 @@ class Engine:
         cursor = self.connection.execute(sql)
         return [each[0] for each in cursor.description], cursor.fetchall()
 
-    def load(self, names, types, rows):
+    def load(self, names, types, own_types, rows):
         quoted = ['"' + name.replace('"', '""') + '"' for name in names]
-        columns = ", ".join(f"{name} {kind}" for name, kind in zip(quoted, types))
+        columns = ", ".join(f"{name} {kind}" for name, kind in zip(quoted, own_types))
         self.connection.execute(f"CREATE TABLE people ({columns})")
         marks = ", ".join([self.mark] * len(names))
         for row in rows:
@@ -98,6 +101,10 @@ class Postgres(Engine):
             host=job["socket"], user="ptcate", dbname="postgres", autocommit=True,
             options="-c jit=off -c max_parallel_workers_per_gather=0",
         )
+        self.connection.execute(
+            "CREATE COLLATION case_blind"
+            " (provider = icu, locale = 'und-u-ks-level2', deterministic = false)"
+        )
         self.version = self.run("SHOW server_version")[1][0][0].split()[0]
 
     def cpu_seconds(self):
@@ -125,11 +132,17 @@ class Spark:
         result = self.session.sql(sql)
         return result.columns, result.collect()
 
-    def load(self, names, types, rows):
+    def load(self, names, types, own_types, rows):
         own = {"TEXT": "STRING", TYPES["double"][0]: "DOUBLE", TYPES["POSIXct"][0]: "TIMESTAMP"}
         schema = ", ".join(f"c{place} {own.get(kind, kind)}" for place, kind in enumerate(types))
         self.people = self.session.createDataFrame(rows, schema).toDF(*names).cache()
-        self.people.createOrReplaceTempView("people")
+        if own_types == types:
+            self.people.createOrReplaceTempView("people")
+            return
+        # Only a stored table has a CHAR(n).
+        columns = (f"`{name}` {own.get(kind, kind)}" for name, kind in zip(names, own_types))
+        self.session.sql(f"CREATE TABLE people ({', '.join(columns)}) USING parquet")
+        self.people.write.insertInto("people")
 
     def repeat(self, copies):
         many = self.session.range(copies).crossJoin(self.people.hint("broadcast")).drop("id")
@@ -150,13 +163,27 @@ def load(engine, columns):
         for column, (_, read) in zip(columns, types)
     ]
     names = [column["name"] for column in columns]
-    engine.load(names, [kind for kind, _ in types], list(zip(*values)))
+    plain = [kind for kind, _ in types]
+    own = [column["own_type"] or kind for column, kind in zip(columns, plain)]
+    engine.load(names, plain, own, list(zip(*values)))
+
+
+def as_json(value):
+    """A value that the engine's client has read, in a form that JSON holds."""
+    if isinstance(value, decimal.Decimal):
+        return float(value)
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, float) and math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
+    return value
 
 
 def results(engine, job):
     answers = {name: engine.run(sql) for name, sql in job["queries"].items()}
     return {
-        name: [dict(zip(columns, row)) for row in rows] for name, (columns, rows) in answers.items()
+        name: [dict(zip(columns, map(as_json, row))) for row in rows]
+        for name, (columns, rows) in answers.items()
     }
 
 

@@ -125,6 +125,57 @@ sql_fits <- function() {
   )
 }
 
+# Columns for the types that engines have beyond R's own. `far` holds what overflows or underflows.
+typed_people <- function(n = 400) {
+  withr::local_seed(3)
+  start <- as.POSIXct("2021-03-01", "UTC") + sample(1e7, n) + 0.25
+  data.frame(
+    id = seq_len(n), age = sample(20:70, n, TRUE), code = sample(c("a", "bb", "a b", NA), n, TRUE),
+    town = sample(c("ely", "Ely", "ELY", "rye"), n, TRUE), rate = sample(1:9 / 10, n, TRUE),
+    amount = round(runif(n, 0, 3), 2), flag = sample(c(TRUE, FALSE, NA), n, TRUE), start,
+    end = start + 86400 * runif(n, 1, 60), answer = sample(c(1:3, 8L, 9L), n, TRUE),
+    years = sample(c(20:60, rep(999L, 9)), n, TRUE), wait = sample(100, n, TRUE),
+    far = c(Inf, -Inf, 1e-200, -1e-200, 1e200, -1e200, 1e19, 0, runif(n - 8, -9, 9))
+  )
+}
+
+# By name, fits to those rows as a client has read them back.
+typed_fits <- function(people) {
+  data <- withr::with_seed(4, transform(people, w = rbinom(nrow(people), 1, 0.5)))
+  data$y <- with(data, age / 25 + w * (
+    3 * (rate > 0.65) + (town == "Ely") + startsWith(paste(code), "b") + flag %in% TRUE - amount
+  ))
+  data$answer <- structure(
+    data$answer,
+    labels = c(no = 1L, some = 2L, yes = 3L, unsure = 8L), na_range = 8:9, class = "haven_labelled"
+  )
+  data$years <- structure(data$years, na_values = 999L, class = "haven_labelled")
+  data$wait <- as.difftime(data$wait, units = "hours")
+  linear <- function(formula, ...) sql_fit(formula, learner_linear(0.01), data, ...)
+  list(
+    types = linear(y ~ code + town + rate + amount + flag + start + answer + years),
+    tree = sql_fit(y ~ code + town + rate + amount + flag, learner_tree(3), data),
+    edges = linear(
+      y ~ I(rate >= 0.7) + I(rate == 0.3) + factor(rate) + I(amount > 1.1) + factor(flag) +
+        I(town == "ely") + I(code %in% c("a", "bb")) + paste(code, toupper(town))
+    ),
+    meanings = linear(
+      y ~ as.numeric(end - start) + I(answer == "yes") + is.na(answer) + log(years),
+      cost = "wait"
+    ),
+    far = linear(
+      y ~ I(floor(far) > 2e19) + I(ceiling(far) < -9) + I(round(far) > 1) + I(far^2 > 4) +
+        I(far^3 < 0) + I(far^7 < -1) + I(abs(far)^-2.5 > 1) + I(0.5^far > 1) + is.na(sin(far)) +
+        is.na(as.integer(far))
+    )
+  )
+}
+
+# For predict(), which is not told that the table's `wait` is in hours.
+with_hours <- function(people) {
+  transform(people, wait = as.difftime(people$wait, units = "hours"))
+}
+
 # The largest error of the effects, relative to the larger of their size and spread, and the number
 # of decisions that differ.
 sql_errors <- function(result, fit, people) {

@@ -82,3 +82,17 @@ test_that("`subset` fits the chosen rows, with their part of every vector", {
     expect_error(fit_to(w, subset = bad), "`subset`", class = "ptcate_error")
   }
 })
+
+test_that("a column per arm may be quoted, bare or a formula", {
+  data <- transform(make_arms(300), low = abs(a), high = abs(b))
+  by_arm <- function(...) arms_fit(data, ..., gamma = 0, effect_model = "linear", folds = 2)
+  quoted <- by_arm(cost = c(pill = "low", shot = "high"))
+  expect_identical(by_arm(cost = c(pill = low, shot = high)), quoted)
+  listed <- by_arm(cost = list(pill = ~low, shot = high))
+  expect_identical(as_sql(listed, "t", "duckdb"), as_sql(quoted, "t", "duckdb"))
+  expect_identical(
+    predict(quoted, data, "decision", cost = c(shot = 0.5, pill = high)),
+    predict(quoted, data, "decision", cost = cbind(pill = data$high, shot = 0.5))
+  )
+  expect_error(by_arm(cost = cbind(pill = low)), "leaves out \"shot\"", class = "ptcate_error")
+})

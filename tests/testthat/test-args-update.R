@@ -69,3 +69,21 @@ test_that("formula() writes out the dot", {
   expect_equal(formula(quick_fit(trial, y ~ . - age)), y ~ score + member + region)
   expect_equal(formula(quick_fit(trial, log(y + 9) ~ age * score)), log(y + 9) ~ age * score)
 })
+
+test_that("update() keeps the constants of `subset` and a cost, and names a changed variable", {
+  limit <- 30
+  fees <- trial$age / 100
+  fit <- quick_fit(trial, y ~ score, subset = age > limit, cost = ~ limit / age, gamma = 0)
+  by_vector <- quick_fit(trial, y ~ score, cost = fees, gamma = 0)
+  limit <- 50
+  expect_same_fit(expect_silent(update(fit, data = trial)), fit)
+  expect_silent(update(by_vector, data = trial))
+  fees <- rev(fees)
+  expect_message(update(by_vector, data = trial), "`fees`", class = "ptcate_message_update")
+})
+
+test_that("update() names a column whose type has changed", {
+  timed <- transform(trial, age = .difftime(age, "weeks"))
+  fit <- ptcate(y ~ I(age > 40), timed, w, gamma = 0, seed = 1)
+  expect_message(update(fit, data = trial), "`age`", class = "ptcate_message_update")
+})

@@ -45,3 +45,18 @@ test_that("a cost on arms in alphabetical order says which arm bears it", {
   expect_silent(quick_fit(data, cost = 0.2, arms = c("placebo", "drug")))
   expect_silent(quick_fit(transform(trial, w = factor(c("control", "drug")[w + 1])), cost = 0.2))
 })
+
+test_that("a cost or price as it was paid is pointed out", {
+  expect_warning(quick_fit(trial, cost = 0.2 * w), "`cost`", class = "ptcate_warning_paid")
+  expect_warning(quick_fit(trial, budget = 0.3, price = age * w), class = "ptcate_warning_paid")
+  expect_silent(quick_fit(trial, cost = 0.2 * member))
+})
+
+test_that("an equal chance is shared among the arms picked, and a wrong one pointed out", {
+  data <- make_arms()
+  pair <- function(chance) {
+    suppressMessages(arms_fit(data, arms = c("usual", "shot"), propensity = chance, gamma = 0))
+  }
+  expect_same_fit(expect_silent(pair(1 / 3)), pair(0.5), data, data)
+  expect_warning(pair(0.75), "gives it 75%", class = "ptcate_warning_propensity")
+})

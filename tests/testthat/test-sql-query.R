@@ -22,6 +22,24 @@ test_that("every class of rule and every translated term agrees with predict()",
   expect_identical(in_sqlite(fits$tree, people)$effect, leaves)
 })
 
+test_that("missing codes, units of time and far values agree with predict()", {
+  people <- typed_people()
+  typed <- typed_fits(people)
+  for (name in names(typed)) {
+    expect_same_scores(typed[[name]], with_hours(people), people, label = name)
+  }
+})
+
+test_that("long codes are kept apart", {
+  skip_if_not_installed("bit64")
+  data <- sql_trial()[c("age", "w", "y")]
+  data$shop <- bit64::as.integer64("9007199254740992") + seq_len(600) %% 4
+  data$y <- data$y + data$w * seq_len(600) %% 4
+  fit <- sql_fit(y ~ factor(shop), learner_linear(0.01), data)
+  expect_length(unique(predict(fit, data)), 4)
+  expect_same_scores(fit, data)
+})
+
 test_that("fits saved by the first release have a query", {
   for (name in c("format-1-linear.rds", "format-1-network.rds")) {
     saved <- readRDS(test_path("fixtures", name))

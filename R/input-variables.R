@@ -16,16 +16,9 @@ read_variable <- function(fit, given, arg, table = NULL, kept = NULL) {
     expr <- given[[2]]
     env <- environment(given) %||% globalenv()
     if (is.null(table)) {
-      columns <- training_columns(fit, expr, env, arg)
-    } else {
-      names <- intersect(free_variables(expr), table$names)
-      columns <- table_columns(table, names, read_column, is.call(expr))
-      expr <- in_trained_units(fit, expr, columns, env, arg)
+      return(training_values(fit, expr, env, arg))
     }
-    given <- formula_values(expr, columns, env, arg)
-    if (is.null(table) && length(columns) > 0 && NROW(given) == fit$counts$input) {
-      return(take(given, fit$rows$kept))
-    }
+    given <- table_values(table, expr, env, arg)
   }
   if (is.null(table)) {
     return(for_used_rows(fit, given, arg))
@@ -34,13 +27,20 @@ read_variable <- function(fit, given, arg, table = NULL, kept = NULL) {
   take(given, kept)
 }
 
-formula_values <- function(expr, columns, env, arg) {
-  if (is.name(expr) && length(columns) == 1) {
-    return(columns[[1]])
-  }
-  env <- helper_scope(list(), env)
-  expr <- spelt_out(expr, columns, env)
-  evaluate_argument(rlang::new_quosure(expr, env), plain_columns(columns, expr), arg)
+training_values <- function(fit, expr, env, arg) {
+  columns <- training_columns(fit, expr, env, arg)
+  values <- evaluate_argument(expr, columns, env, arg)
+  is_aligned <- length(columns) > 0 && NROW(values) == fit$counts$input
+  if (is_aligned) take(values, fit$rows$kept) else for_used_rows(fit, values, arg)
+}
+
+# `names` are the columns that `expr` means, by default all that it names.
+table_values <- function(table, expr, env, arg, names = NULL) {
+  if (arg == "clusters") table <- with_meanings(table, NULL)
+  names <- names %||% intersect(free_variables(expr), table$names)
+  columns <- table_columns(table, names, read_column, is.call(expr) && !arg %in% role_arguments)
+  if (!is.null(table[["fit"]])) expr <- in_trained_units(table$fit, expr, columns, env, arg)
+  evaluate_argument(expr, columns, env, arg)
 }
 
 training_columns <- function(fit, expr, env, arg) {
