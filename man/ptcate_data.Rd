@@ -25,12 +25,35 @@ pooled, and linear terms and networks use the 500 most frequent.
 \item Levels that differ only in case or space: kept apart, with a warning.
 \item \code{Inf}; numbers or dates stored as text; an id: an error.
 \item Dates with month names, numbers in a factor, a file's row numbers: used, with a warning.
-\item A column whose type differs from training: converted where that is certain, else an error.
-Plain numbers that fit the training dates as days get a warning.
 }
 
 Levels, bins and missingness are related to the outcome inside each training split only. The one
 thing taken from all rows is the encoding: each column's centre, scale and list of levels.
+}
+
+\section{One meaning for a column}{
+
+A fit records each column's unit, time zone, labels, missing codes and levels, and reads it so
+ever after: in new rows, in \code{by}, \code{baseline} and \code{terms}, in \code{\link[=update.ptcate]{update.ptcate()}} and in \code{\link[=as_sql]{as_sql()}}.
+\itemize{
+\item A column whose type differs from training is converted where that is certain, and else an
+error. Plain numbers that could be its days get a warning.
+\item A \code{difftime}, and a difference such as \code{end - start}, keep their unit of training.
+\item A \code{difftime} \code{horizon} or \code{cost} is converted to the outcome's unit, with a warning where that
+is only assumed. An uncensored \code{difftime} outcome counts in days.
+\item A status coded 1/2 stays so in rows that have no event.
+\item In an expression, a labelled column is its codes, and \code{sex == 2} and \code{sex == "female"} are the
+same. Codes that SPSS declared missing are \code{NA}, also where they arrive as plain numbers.
+\item A factor keeps its unused levels, and \code{factor()} keeps all digits of an \code{integer64}.
+}
+}
+
+\section{Costs and chances}{
+
+A \code{cost} or \code{price} is what treating a row would take, in whichever arm it was. One that is the
+same in every control row and not in others gets a warning. So does a known \code{propensity} that is
+far from the arms' shares. Where \code{arms} picks two of several equally likely arms, their chance in
+the whole study, such as \code{1/3}, is shared out between them.
 }
 
 \section{Formulas}{

@@ -142,9 +142,8 @@ typed_people <- function(n = 400) {
 # By name, fits to those rows as a client has read them back.
 typed_fits <- function(people) {
   data <- withr::with_seed(4, transform(people, w = rbinom(nrow(people), 1, 0.5)))
-  data$y <- with(data, age / 25 + w * (
-    3 * (rate > 0.65) + (town == "Ely") + startsWith(paste(code), "b") + flag %in% TRUE - amount
-  ))
+  marks <- (data$town == "Ely") + startsWith(paste(data$code), "b") + data$flag %in% TRUE
+  data$y <- data$age / 25 + data$w * (3 * (data$rate > 0.65) + marks - data$amount)
   data$answer <- structure(
     data$answer,
     labels = c(no = 1L, some = 2L, yes = 3L, unsure = 8L), na_range = 8:9, class = "haven_labelled"

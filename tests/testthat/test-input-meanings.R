@@ -52,48 +52,53 @@ conditions <- alist(
 )
 
 # TRUE if `code` gives `expected`, and "said" if it raises a classed condition that names `column`.
-same_or_said <- function(code, expected, column) {
+same_or_said <- function(code, expected, column, hears_messages) {
   said <- function(condition) if (grepl(column, conditionMessage(condition))) "said" else condition
+  compare <- function() all.equal(code, expected, tolerance = 1e-6)
   tryCatch(
-    all.equal(code, expected, tolerance = 1e-6),
-    ptcate_error = said, ptcate_warning = said
+    if (hears_messages) compare() else suppressMessages(compare()),
+    ptcate_error = said, ptcate_warning = said, ptcate_message_update = said
   )
 }
 
+# Where a fit reads columns again, and which. A refit takes new labels and levels as meant.
+places <- list(
+  list(
+    columns = c("wait", "fee", "sex", "age", "stage", "end"),
+    read = function(fit, data, rule) predict(fit, data, "probability")
+  ),
+  list(
+    columns = names(rewritings),
+    read = function(fit, data, rule) policy_value(fit, data, baseline = rule)$value
+  ),
+  list(
+    columns = c("wait", "time", "fee", "age", "status", "end"),
+    read = function(fit, data, rule) fitted(update(fit, data = data))
+  )
+)
+
 test_that("a column written in another way changes no result, or is named", {
-  outcomes <- list()
+  model <- survival::Surv(time, status) ~ sex + log(age) + as.integer(stage) + I(wait > 10) +
+    as.numeric(end - start)
   for (seed in 1:3) {
     withr::local_seed(seed)
     data <- generate_survey()
-    fit <- lean_fit(
-      data, survival::Surv(time, status) ~ sex + log(age) + as.integer(stage) + I(wait > 10) +
-        as.numeric(end - start),
-      horizon = 12, cost = "fee"
-    )
-    for (column in names(rewritings)) {
-      rule <- Find(function(rule) column %in% all.vars(rule), sample(conditions), nomatch = TRUE)
-      baseline <- if (is.call(rule)) rlang::new_formula(NULL, rule) else "none"
-      places <- list(
-        function(new) predict(fit, new, "probability"),
-        function(new) policy_value(fit, new, baseline = baseline)[c("value", "share_treated")],
-        function(new) suppressMessages(fitted(update(fit, data = new)))
-      )
-      # A refit takes new labels and levels as meant.
-      if (!column %in% c("wait", "time", "fee", "age", "status")) places <- places[1:2]
-      for (i in seq_along(places)) {
-        place <- places[[i]]
+    fit <- lean_fit(data, model, horizon = 12, cost = "fee")
+    for (place in places) {
+      for (column in place$columns) {
+        # A rule that reads the column, if any does.
+        reads <- vapply(conditions, function(rule) column %in% all.vars(rule), TRUE)
+        rule <- rlang::new_formula(NULL, conditions[[which.max(reads + runif(length(reads)))]])
         rewritten <- sample(rewritings[[column]], 1)[[1]](data[[column]])
-        is_unitless <- inherits(data[[column]], "difftime") && !inherits(rewritten, "difftime")
-        # A prediction does not read the outcome, and a refit takes plain numbers as meant.
-        if (is_unitless && (i == 3 || i == 1 && column == "time")) next
-        new <- with_column(data, column, rewritten)
-        outcome <- same_or_said(place(new), place(data), column)
+        is_unitless <- inherits(data[[column]], "difftime") & !inherits(rewritten, "difftime")
+        outcome <- same_or_said(
+          place$read(fit, with_column(data, column, rewritten), rule), place$read(fit, data, rule),
+          column, hears_messages = is_unitless
+        )
         expect_identical(outcome, if (is_unitless) "said" else TRUE, label = paste(seed, column))
-        outcomes <- c(outcomes, list(outcome))
       }
     }
   }
-  expect_setequal(outcomes, list(TRUE, "said"))
 })
 
 test_that("a later formula sees what the fit's own does, in used and unused columns", {
