@@ -65,7 +65,8 @@ fit_settings <- function(learners, gamma, pseudo_outcome, folds, maximize, seed,
     iterations = control$iterations, squash = control$tanh_margin,
     reweight = control$inverse_alpha_weights,
     needs_alpha = TRUE, is_known = !is.null(learners$known_propensity),
-    asked_clip = control$propensity_clip, max_rows = control$max_rows, folds = as.integer(folds),
+    asked_clip = control$propensity_clip, clip = 0, max_rows = control$max_rows,
+    folds = as.integer(folds), repeats = if (is.numeric(control$repeats)) control$repeats,
     direction = if (maximize) 1 else -1, seed = as.integer(seed)
   )
 }

@@ -1,8 +1,3 @@
-targets <- c(
-  all = "over all rows", treated = "on the treated", control = "on the controls",
-  overlap = "in the overlap"
-)
-
 #' The average treatment effect, overall or by group
 #'
 #' The mean of the cross-fitted doubly robust scores, whichever pseudo-outcome the fit used. Weights
@@ -51,7 +46,7 @@ targets <- c(
 #' @export
 average_effect <- function(fit, target = "all", by = NULL, scale = "difference", level = 0.95) {
   fit <- open_fit(fit)
-  check_choice(target, "target", names(targets))
+  check_target(target, fit)
   check_choice(scale, "scale", c("difference", "ratio"))
   check_level(level)
   by <- tryCatch(by, error = function(error) {
@@ -75,23 +70,18 @@ average_effect <- function(fit, target = "all", by = NULL, scale = "difference",
   with_arm(on_scale(effects, scale, level), fit)
 }
 
-average_effects <- function(rows, target, threads) {
-  effects <- in_core(cpp_average_effects(core_scores(rows), target, rows$cutoffs, threads), "fit")
-  effects$is_identified <- are_identified(effects$unsupported, target, rows$count, rows)
-  effects
+target_words <- function(fit) {
+  identification_family(fit)$targets
 }
 
-# `unsupported` is the share of a population of `count` rows that lacks support.
-are_identified <- function(unsupported, target, count, rows) {
-  # The overlap's own weights fade where an arm is absent, but not where follow-up is.
-  fades <- target == "overlap" && unfollowed_share(rows) <= tolerated_share(rows$count)
-  unsupported <= if (fades) 0.5 else vapply(count, tolerated_share, 0)
+check_target <- function(target, fit) {
+  check_choice(target, "target", names(target_words(fit)))
 }
 
 target_effects <- function(fit, target) {
   fit$results$effects[[target]] %||% {
     need_rows(fit, "This target, in a fit of an earlier version,", "Use the full fit.")
-    average_effects(fit$rows, target, 1L)
+    in_core(cpp_average_effects(fit$rows, target), "fit")
   }
 }
 
@@ -100,7 +90,7 @@ caution_target <- function(fit, target) {
   effects <- target_effects(fit, target)
   caution_unidentified(fit, target, effects)
   if (!all(effects$is_identified)) {
-    paste0("Poor overlap: the data cannot identify effects ", targets[[target]], ".")
+    paste0("Poor overlap: the data cannot identify effects ", target_words(fit)[[target]], ".")
   }
 }
 
@@ -115,15 +105,15 @@ caution_unidentified <- function(fit, target, effects) {
   caution(
     "overlap",
     paste0(
-      "The data cannot identify the average effect", whose, " ", targets[[target]], ": ",
+      "The data cannot identify the average effect", whose, " ", target_words(fit)[[target]], ": ",
       percent(max(effects$unsupported)),
-      " of those rows have next to no counterparts ", lacking_text(fit$results$overlap),
+      " of those rows have next to no counterparts ", lacking_text(fit),
       ". The estimate is an extrapolation, and its interval is too narrow."
     ),
     if (length(others) > 0) {
       paste0("Use ", paste0("`target = \"", others, "\"`", collapse = " or "), ".")
-    } else if (!is.null(fit$results$overlap[["unseen"]])) {
-      overlap_remedy(fit$results$overlap)
+    } else if (fit$results$overlap$is_unfollowed) {
+      overlap_remedy(fit$results$overlap, fit)
     } else {
       "The covariates all but decide the arm. Compare arms that hold similar rows."
     }

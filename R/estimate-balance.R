@@ -29,7 +29,7 @@
 #' @export
 balance <- function(fit, target = "all") {
   fit <- open_fit(fit)
-  check_choice(target, "target", names(targets))
+  check_target(target, fit)
   need_rows(fit, "`balance()`", "Use the full fit.")
   covariates <- reported_covariates(fit)
   if (length(covariates) == 0) {
@@ -39,9 +39,7 @@ balance <- function(fit, target = "all") {
   variables <- unlist(Map(compared_names, covariates, names(covariates)), use.names = FALSE)
   counts <- tabulate(fit$rows$arm + 1L, length(fit$arms))
   parts <- lapply(treatments(fit$rows), function(arm) {
-    own <- in_core(
-      cpp_balance(core_scores(fit$rows), arm, target, columns_of, length(covariates)), "fit"
-    )
+    own <- in_core(cpp_balance(fit$rows, arm, target, columns_of, length(covariates)), "fit")
     pair <- c(1, arm + 1)
     sizes <- data.frame(group = fit$arms[pair], rows = counts[pair], effective_rows = own$effective)
     lapply(

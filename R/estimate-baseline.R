@@ -20,7 +20,7 @@ baseline_key <- function(fit, baseline) {
   choices[[baseline]]
 }
 
-# Returns the `policy` on `rows`, and the `shares` of them that it gives each treatment.
+# Returns the rule's `choices` for `rows`, or the other fit's own `rows`.
 rival_rule <- function(fit, baseline, rows, newdata, given) {
   if (inherits(baseline, "ptcate")) {
     baseline <- open_fit(baseline)
@@ -28,7 +28,7 @@ rival_rule <- function(fit, baseline, rows, newdata, given) {
     if (is.null(newdata)) {
       return(out_of_fold_rule(fit, baseline))
     }
-    amounts <- c("cost", if (!is.null(baseline$settings[["budget"]])) "price")
+    amounts <- c("cost", if (has_budget(baseline)) "price")
     baseline <- suppressMessages(classes = "ptcate_message_threshold", suppressWarnings(
       rlang::inject(predict(baseline, newdata, "decision", !!!given[names(given) %in% amounts])),
       classes = "ptcate_warning_overlap"
@@ -39,8 +39,7 @@ rival_rule <- function(fit, baseline, rows, newdata, given) {
   } else {
     new_decisions(baseline, new_table(fit, newdata), rows$kept)
   }
-  choices <- as_choices(decisions, fit$arms)
-  list(policy = new_policy(choices), shares = arm_shares(choices, rows))
+  list(choices = as_choices(decisions, fit$arms))
 }
 
 check_same_arms <- function(fit, baseline) {
@@ -72,10 +71,7 @@ out_of_fold_rule <- function(fit, baseline) {
       "Fit both with the same `clusters`."
     )
   }
-  index <- gamma_index(baseline, NULL)
-  policy <- learned_policies(rows, index, index)[[1]]
-  policy$origin <- core_scores(rows)
-  list(policy = policy, shares = rows$final_shares[[index]])
+  list(rows = rows)
 }
 
 # The other fit may have another outcome, or other covariates, but not both.

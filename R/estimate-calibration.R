@@ -38,101 +38,40 @@ calibration <- function(fit, newdata = NULL, gamma = NULL, groups = 5, ...) {
   index <- gamma_index(fit, gamma)
   rows <- scored_rows(fit, newdata, given, "`calibration()`")
   overlap <- overlap_of(rows)
-  caution_overlap(overlap, fit$arms, "the groups' effects")
-  groups <- min(groups, max(rows$count %/% 4, 1))
-  tables <- lapply(treatments(rows), function(arm) {
-    with_arm(group_effects(rows, rows$effects[[index]][[arm]], arm, groups), fit, arm)
-  })
+  caution_overlap(overlap, fit, "the groups' effects")
   is_cross_fitted <- is.null(newdata) && fit$settings$folds > 1
   design <- if (is_cross_fitted) apply_recipe(fit$recipe, training_table(fit))
-  tests <- do.call(rbind, lapply(treatments(rows), function(arm) {
-    test <- slope_test(rows, rows$effects[[index]][[arm]], arm, is_cross_fitted)
-    test$slope_p_value <- test$p_value
-    if (is_cross_fitted) {
-      direct <- in_core(
-        cpp_test_covariates(core_scores(rows), arm, design, fit$settings$seed), "fit"
-      )
-      test$p_value <- 3 / (2 / direct + 1 / test$p_value)
-    }
-    test
-  }))
+  checks <- lapply(treatments(rows), function(arm) {
+    in_core(cpp_calibration(rows, arm, index, groups, design, fit$settings$seed), "fit")
+  })
+  tables <- Map(checks, treatments(rows), f = function(check, arm) {
+    own <- check$groups
+    table <- data.frame(
+      group = seq_along(own$rows), own[c("rows", "estimated")], with_interval(own, "doubly_robust")
+    )
+    with_arm(table, fit, arm)
+  })
   structure(
     do.call(rbind, tables),
-    test = with_arm(tests, fit), about = about_effects(fit), in_sample = is_in_sample(fit, newdata),
-    overlap = overlap_notice(overlap, fit$arms), class = c("ptcate_calibration", "data.frame")
+    test = with_arm(do.call(rbind, lapply(checks, function(check) list2DF(check$test))), fit),
+    findings = vapply(checks, function(check) calibration_finding(check$test, check$df), ""),
+    about = about_effects(fit), in_sample = is_in_sample(fit, newdata),
+    overlap = overlap_notice(overlap, fit), class = c("ptcate_calibration", "data.frame")
   )
 }
 
-# A fold's level differs from the others' by chance, and in the direction opposite to its own rows,
-# so only the order within a fold counts.
-effect_groups <- function(effect, fold, groups) {
-  position <- function(values) (rank(values) - 0.5) / length(values)
-  group <- ceiling(groups * stats::ave(effect, fold %||% rep(1L, length(effect)), FUN = position))
-  match(group, sort(unique(group)))
+# What one treatment's test shows, in words.
+calibration_finding <- function(test, df) {
+  calibration_findings[[cpp_calibration_finding(test$slope, test$std_error, df, test$p_value)]]
 }
 
-group_effects <- function(rows, effect, arm, groups) {
-  group <- effect_groups(effect, rows[["fold"]], groups)
-  robust <- doubly_robust_effects(rows, arm)
-  noise <- (rows$arm %in% c(0, arm)) / pmax(own_values(rows$propensity, rows$arm), rows$clip) + 0.2
-  do.call(rbind, lapply(seq_len(max(group)), function(own) {
-    is_in <- group == own
-    mean <- row_mean(rows, robust, is_in, noise)
-    # The folds' rankings depend on each other's rows, as in the gain curve.
-    mean$std_error <- mean$std_error * sqrt(1 + rows$instability[arm] * mean(!is_in))
-    data.frame(
-      group = own, rows = sum(is_in), estimated = row_mean(rows, effect, is_in)$estimate,
-      with_interval(mean, "doubly_robust")
-    )
-  }))
-}
-
-slope_test <- function(rows, effect, arm, is_cross_fitted) {
-  chances <- lapply(rows$propensity[c(1, arm + 1)], pmax, rows$clip)
-  chance <- chances[[2]] / (chances[[1]] + chances[[2]])
-  exposure <- (rows$arm %in% c(0, arm)) * ((rows$arm == arm) - chance)
-  residual <- rows$y - rows$mu[[1]] - chance * (rows$mu[[arm + 1]] - rows$mu[[1]])
-  precision <- rows$weights * exposure^2
-  residual <- residual - exposure * sum(rows$weights * exposure * residual) / sum(precision)
-  fold <- rows[["fold"]] %||% rep(1L, rows$count)
-  level <- rowsum(precision * effect, fold) / pmax(rowsum(precision, fold), 1e-300)
-  centred <- (effect - level[fold]) * (exposure != 0)
-  size <- max(abs(centred))
-  if (size <= 1e-9 * max(abs(effect))) {
-    return(data.frame(slope = 0, std_error = Inf, statistic = 0, p_value = 1))
-  }
-  regressor <- exposure * centred / size
-  information <- row_mean(rows, regressor^2)$estimate
-  slope <- row_mean(rows, regressor * residual)$estimate / information
-  spread <- row_mean(rows, regressor * (residual - slope * regressor))
-  error <- spread$std_error / information * if (is_cross_fitted) sqrt(2) else 1
-  data.frame(
-    slope = slope / size, std_error = error / size, statistic = slope / error,
-    p_value = stats::pt(slope / error, spread$df, lower.tail = FALSE)
-  )
-}
-
-# What one row of the test shows, in words.
-calibration_finding <- function(test) {
-  if (!isTRUE(test$p_value < 0.05)) {
-    return("There is no clear evidence that effects vary.")
-  }
-  if (test$slope_p_value >= 0.05) {
-    return("Effects vary, but there is no clear evidence that the model has found how.")
-  }
-  # Close to 1, or within chance of it and not far off.
-  is_calibrated <- abs(log(test$slope)) < log(
-    if (abs(test$slope - 1) < 2 * test$std_error) 2 else 1.25
-  )
-  if (is_calibrated) {
-    "Effects vary as the model says."
-  } else {
-    paste0(
-      "Effects vary in the model's order, but by ", if (test$slope < 1) "less" else "more",
-      " than it says."
-    )
-  }
-}
+calibration_findings <- c(
+  none = "There is no clear evidence that effects vary.",
+  unfound = "Effects vary, but there is no clear evidence that the model has found how.",
+  calibrated = "Effects vary as the model says.",
+  overstated = "Effects vary in the model's order, but by less than it says.",
+  understated = "Effects vary in the model's order, but by more than it says."
+)
 
 #' @export
 `[.ptcate_calibration` <- function(x, ...) plain_part(x, ...)
@@ -152,13 +91,12 @@ print.ptcate_calibration <- function(x, ...) {
         "Test for heterogeneity: p-value ", p_text(tests$p_value), "; calibration slope ",
         significant(tests$slope), " (s.e. ", significant(tests$std_error, 2), ")."
       ),
-      calibration_finding(tests)
+      attr(x, "findings")
     )
   } else {
     print_lines("Test for heterogeneity and calibration slope, for each treatment alone:")
     cat(calibration_test_lines(tests), sep = "\n")
-    findings <- vapply(split(tests, seq_len(nrow(tests))), calibration_finding, "")
-    arms <- vapply(split(quoted(tests$arm), findings), listed, "")
+    arms <- vapply(split(quoted(tests$arm), attr(x, "findings")), listed, "")
     print_lines(
       paste0(arms, ": ", names(arms)),
       if (nrow(tests) > most_in_one_row) "For the groups' effects, see as.data.frame()."

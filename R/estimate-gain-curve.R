@@ -33,39 +33,35 @@ gain_curve <- function(fit, newdata = NULL, gamma = NULL, shares = 0:100 / 100, 
     fail_argument("shares", "numbers within [0, 1]", shares)
   }
   index <- gamma_index(fit, gamma)
+  if (!is.null(spend) && (!is_numbers(spend) || length(spend) == 0 || any(spend < 0))) {
+    fail_argument("spend", "numbers that are not negative", spend)
+  }
   rows <- priced_rows(fit, newdata, given)
-  greatest <- weighted_share(do.call(pmax, rows$price), rows$weights)
-  if (!is.null(spend)) shares <- spend_as_shares(spend, greatest)
   overlap <- overlap_of(rows)
-  caution_overlap(overlap, fit$arms, "the gain curve")
+  caution_overlap(overlap, fit, "the gain curve")
   curve <- in_core(kind = "fit", cpp_gain_curve(
-    core_scores(rows), core_stakes(rows, fit$settings), rows$effects[[index]], c(shares, 0, 1),
-    mean(rows$instability), threads_for(rows$count)
+    rows, core_stakes(rows, fit$settings, Inf), index, spend %||% shares, !is.null(spend),
+    threads_for(rows$count)
   ))
+  shares <- utils::head(curve$shares, -2)
+  greatest <- curve$greatest
   asked <- seq_along(shares)
   is_share <- all(vapply(rows$price, identical, TRUE, 1))
   structure(
     cbind(
-      share_treated = if (is_share) copied(shares) else curve$share_treated[asked],
+      share_treated = if (is_share) shares else curve$share_treated[asked],
       with_interval(curve$gain, "gain")[asked, ], spend = shares * greatest
     ),
     area = with_interval(curve$area), gain_of_all = curve$gain$estimate[length(shares) + 2],
     start = curve$gain$estimate[length(shares) + 1], greatest_spend = if (!is_share) greatest,
-    in_sample = is_in_sample(fit, newdata), overlap = overlap_notice(overlap, fit$arms),
+    in_sample = is_in_sample(fit, newdata), overlap = overlap_notice(overlap, fit),
     about = about_effects(fit), class = c("ptcate_gain_curve", "data.frame")
   )
 }
 
-spend_as_shares <- function(spend, greatest) {
-  if (!is_numbers(spend) || length(spend) == 0 || any(spend < 0)) {
-    fail_argument("spend", "numbers that are not negative", spend)
-  }
-  pmin(spend / greatest, 1, na.rm = TRUE)
-}
-
 priced_rows <- function(fit, newdata, given) {
   # The curve spends, whether or not the fit had a budget.
-  fit$settings$budget <- fit$settings[["budget"]] %||% Inf
+  if (!has_budget(fit)) fit$settings$budget <- Inf
   rows <- scored_rows(fit, newdata, given, "`gain_curve()`", free = "price")
   if (is.null(newdata) && length(given) > 0) {
     scorer <- training_scorer(fit, 1)

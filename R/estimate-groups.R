@@ -1,56 +1,36 @@
 # Average effects within groups of rows, as differences or ratios.
 
-# What a group needs in each of the two arms that are compared.
-least_group_rows <- 5
-least_group_clusters <- 2
-
-# How many of `rows` each group, from 1, has in each arm.
-arm_counts <- function(rows, group, groups, chosen = NULL) {
-  cell <- take(group + groups * rows$arm, chosen)
-  matrix(tabulate(cell, groups * length(rows$mu)), groups)
-}
-
-# By group and treatment, whether that arm or the control has too few rows or clusters in it.
+# By group, from 1, and treatment: whether that arm or the control has too little in it.
 thin_groups <- function(rows, group, groups) {
-  is_thin <- arm_counts(rows, group, groups) < least_group_rows
-  if (!is.null(rows$clusters)) {
-    is_first <- !duplicated(
-      (as.double(rows$clusters) * length(rows$mu) + rows$arm) * groups + group
-    )
-    is_thin <- is_thin | arm_counts(rows, group, groups, which(is_first)) < least_group_clusters
-  }
-  is_thin[, -1, drop = FALSE] | is_thin[, 1]
+  by_treatment <- lapply(treatments(rows), function(arm) {
+    in_core(cpp_thin_groups(rows, arm, group - 1L, groups), "fit")
+  })
+  do.call(cbind, by_treatment)
 }
 
 thin_text <- function(rows) {
+  least <- cpp_least_group_size()
   paste0(
-    "fewer than ", least_group_rows, " rows",
-    if (!is.null(rows$clusters)) paste(" or", least_group_clusters, "clusters"), " in an arm"
+    "fewer than ", least$rows, " rows",
+    if (!is.null(rows$clusters)) paste(" or", least$clusters, "clusters"),
+    if (!is.null(rows[["unseen"]])) ", or no outcome that was seen,", " in an arm"
   )
 }
 
 # Returns the `effects`, by treatment and then group, and each treatment's `test`.
 effects_by_group <- function(rows, groups, target, scale) {
-  group <- as.integer(groups)
   count <- nlevels(groups)
-  is_thin <- thin_groups(rows, group, count)
-  # A model's mean is above 0 even where an arm has had no event.
-  is_empty <- scale == "ratio" & arm_counts(rows, group, count, which(rows$y != 0)) == 0
   results <- lapply(treatments(rows), function(arm) {
-    is_wanted <- !(is_thin[, arm] | is_empty[, 1] | is_empty[, arm + 1])
     in_core(kind = "fit", cpp_group_effects(
-      core_scores(rows), arm, target, scale == "ratio", group - 1L, is_wanted, rows$cutoffs
+      rows, arm, target, scale == "ratio", as.integer(groups) - 1L, count
     ))
   })
   stacked <- function(part) do.call(rbind, lapply(results, function(own) list2DF(own[[part]])))
   effects <- data.frame(
-    arm = c(col(is_thin)), group = factor(levels(groups), levels(groups)),
-    rows = tabulate(group, count), is_thin = c(is_thin), stacked("effects")
+    arm = rep(treatments(rows), each = count), group = factor(levels(groups), levels(groups)),
+    rows = tabulate(groups, count), stacked("effects")
   )
-  effects$is_identified <- are_identified(effects$unsupported, target, effects$rows, rows)
-  test <- stacked("test")
-  test$p_value <- stats::pf(test$statistic, test$df, test$df_error, lower.tail = FALSE)
-  list(effects = effects, test = test)
+  list(effects = effects, test = stacked("test"))
 }
 
 # A ratio's estimates come as logs.
@@ -131,10 +111,10 @@ caution_unidentified_groups <- function(fit, labels, target) {
   }
   problem <- paste0(
     "Poor overlap: in ", listed(labels, 10), ", many rows have next to no counterparts ",
-    lacking_text(fit$results$overlap),
+    lacking_text(fit),
     ". Those estimates are extrapolations, and their intervals are too narrow."
   )
-  can_reweight <- target != "overlap" && is.null(fit$results$overlap[["unseen"]])
+  can_reweight <- target != "overlap" && !fit$results$overlap$is_unfollowed
   caution(
     "overlap", problem,
     if (can_reweight) "Use `target = \"overlap\"`." else "Leave those groups out."

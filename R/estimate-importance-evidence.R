@@ -19,73 +19,44 @@ importance_evidence <- function(fit) {
   affordable <- min(max(most_evidence_cells / length(names)^2, 5000), most_evidence_rows)
   count <- min(fit$rows$count, affordable)
   chosen <- withr::with_seed(fit$settings$seed, sample.int(fit$rows$count, count))
-  rows <- take_scores(core_scores(fit$rows), chosen)
+  rows <- take_scores(fit$rows, chosen)
   table <- table_rows(kept_table(fit), fit$rows[["kept"]][chosen] %||% chosen)
-  changes <- confirmed_changes(fit, rows, table, min(affordable %/% count, most_shuffles))
-  by_model <- stats::pt(changes$estimate / changes$std_error, changes$df, lower.tail = FALSE)
-  # As in calibration(), the direct test has the more power, and gets twice the weight.
-  p_value <- 3 / (2 / slope_p_values(fit, rows, table) + 1 / replace(by_model, is.na(by_model), 1))
+  models <- fit[["spread"]][["folds"]]
+  shuffles <- if (length(models) > 1) min(affordable %/% count, most_shuffles) else 0
+  effects <- if (shuffles > 0) out_of_fold_effects(table, fit, models, rows$fold)
+  evidence <- do.call(rbind, Map(names, slope_p_values(fit, rows, table), f = function(name, slopes) {
+    shuffled <- lapply(seq_len(shuffles), function(step) {
+      out_of_fold_effects(shifted(table, name, step), fit, models, rows$fold)
+    })
+    list2DF(in_core(cpp_reliance(rows, effects, shuffled, slopes), "fit"))
+  }))
   data.frame(
-    with_interval(changes, "confirmed"),
-    p_value = p_value, p_adjusted = stats::p.adjust(p_value, "holm")
+    with_interval(evidence, "confirmed"),
+    p_value = evidence$p_value, p_adjusted = cpp_holm(evidence$p_value)
   )
 }
 
-# For each column, the least p-value among its slopes, times their number. Whether an effect is
-# constant does not depend on the target or on a covariate's scale, so the overlap and ranks serve,
-# which extreme weights and values do not upset.
+# For each column, the p-values of its slopes. Whether an effect is constant does not depend on the
+# target or on a covariate's scale, so the steadiest target and ranks serve, which extreme weights
+# and values do not upset.
 slope_p_values <- function(fit, rows, table) {
   covariates <- reported_covariates(fit, table, fit$recipe)
   ranked <- lapply(covariates, function(values) {
     if (is.factor(values)) values else rank(values, na.last = "keep")
   })
-  slopes <- screen_covariates(rows, ranked, "overlap")
+  slopes <- screen_covariates(rows, ranked, identification_family(fit)$steadiest)
   needs <- attr(covariates, "needs")[slopes$covariate]
-  columns <- factor(unlist(needs), fit$recipe$needs)
-  vapply(split(rep(as.double(slopes$p_value), lengths(needs)), columns), function(p_values) {
-    min(1, p_values * sum(!is.na(p_values)), na.rm = TRUE)
-  }, 0, USE.NAMES = FALSE)
+  split(rep(as.double(slopes$p_value), lengths(needs)), factor(unlist(needs), fit$recipe$needs))
 }
 
-# Twice the covariance of the scores with the change that a shuffle makes out of fold, over that
-# change's size. It is the size itself for a model that is right, and 0 for one that fits noise.
-confirmed_changes <- function(fit, rows, table, shuffles) {
-  models <- fit[["spread"]][["folds"]]
-  if (length(models) < 2) {
-    unknown <- rep(NA_real_, length(fit$recipe$needs))
-    return(list(estimate = unknown, std_error = unknown, df = unknown))
-  }
-  scores <- vapply(treatments(rows), function(arm) {
-    score <- doubly_robust_effects(rows, arm)
-    score - weighted_share(score, rows$weights)
-  }, numeric(rows$count))
-  effects <- function(table) {
-    design <- suppressWarnings(apply_recipe(fit$recipe, table))
-    out_of_fold_effects(models, design, rows$fold, ncol(scores))
-  }
-  effect <- effects(table)
-  noise <- 1 / pmax(own_values(rows$propensity, rows$arm), rows$clip)
-  do.call(rbind, lapply(fit$recipe$needs, function(name) {
-    changes <- lapply(
-      seq_len(shuffles), function(step) effect - effects(shifted(table, name, step))
-    )
-    size <- sqrt(weighted_share(rowMeans(do.call(cbind, changes)^2), rows$weights))
-    change <- Reduce(`+`, changes) / shuffles / max(size, 1e-300)
-    own <- row_mean(rows, 2 * rowMeans(scores * change), noise = noise * sqrt(rowMeans(change^2)))
-    # Folds that train each other's models can double the variance.
-    own$std_error <- if (size > 0) sqrt(2) * own$std_error else 0
-    list2DF(if (size > 0) own else utils::modifyList(own, list(df = Inf)))
-  }))
-}
-
-# A column per treatment.
-out_of_fold_effects <- function(models, design, fold, treatments) {
-  effects <- matrix(0, design$rows, treatments)
-  for (own in unique(fold)) {
-    held <- which(fold == own)
-    effects[held, ] <- unlist(run_models(models[own], take_design(design, held), treatments))
-  }
-  effects
+# By treatment, each row's effect by its own fold's model.
+out_of_fold_effects <- function(table, fit, models, fold) {
+  treatments <- length(fit$arms) - 1
+  by_fold <- lapply(sort(unique(fold)), function(own) {
+    design <- suppressWarnings(apply_recipe(fit$recipe, table_rows(table, which(fold == own))))
+    run_models(models[own], design, treatments)
+  })
+  lapply(seq_len(treatments), function(arm) unsplit(lapply(by_fold, `[[`, arm), fold))
 }
 
 # Where the rows are in random order, each may take the value of one further on.

@@ -53,10 +53,10 @@ importance <- function(fit, newdata = NULL, gamma = NULL, ...) {
   )
   table$stands_out <- table$p_adjusted < 0.05 & change > 0
   if (is.null(fit[["rows"]])) table$stands_out[] <- NA
-  caution_overlap(fit$results$overlap, fit$arms, "how the effect varies")
+  caution_overlap(fit$results$overlap, fit, "how the effect varies")
   structure(
     `rownames<-`(table[order(change, decreasing = TRUE), ], NULL),
-    overlap = overlap_notice(fit$results$overlap, fit$arms),
+    overlap = overlap_notice(fit$results$overlap, fit),
     class = c("ptcate_importance", "data.frame")
   )
 }
@@ -67,16 +67,12 @@ shuffled_changes <- function(fit, newdata, index) {
   if (table$rows < 2) fail("data", "`newdata` has too few rows to shuffle.", "Give at least two.")
   rows <- withr::with_seed(fit$settings$seed, sample.int(table$rows, min(table$rows, 5000)))
   table <- table_rows(table, rows)
-  weights <- if (is.null(newdata) && length(fit$rows$weights) > 1) {
-    fit$rows$weights[rows]
-  } else {
-    rep(1, length(rows))
-  }
-  effects <- function(design) unlist(rule_effects(fit, index, design))
-  effect <- effects(apply_recipe(fit$recipe, table))
+  is_weighted <- is.null(newdata) && length(fit$rows$weights) > 1
+  sampling <- list(count = length(rows), weights = if (is_weighted) fit$rows$weights[rows] else 1)
+  effects <- rule_effects(fit, index, apply_recipe(fit$recipe, table))
   vapply(fit$recipe$needs, function(name) {
     design <- suppressWarnings(apply_recipe(fit$recipe, shifted(table, name, 1)))
-    stats::weighted.mean((effects(design) - effect)^2, rep_len(weights, length(effect)))
+    cpp_shuffled_change(sampling, effects, list(rule_effects(fit, index, design)))
   }, 0, USE.NAMES = FALSE)
 }
 

@@ -35,10 +35,10 @@
 #' @export
 moderators <- function(fit, terms = NULL, target = "all", level = 0.95) {
   fit <- open_fit(fit)
-  check_choice(target, "target", names(targets))
+  check_target(target, fit)
   check_level(level)
   need_rows(fit, "`moderators()`", "Use the full fit.")
-  rows <- core_scores(fit$rows)
+  rows <- fit$rows
   slopes <- if (is.null(terms)) {
     screen_covariates(rows, reported_covariates(fit), target)
   } else {
@@ -52,7 +52,7 @@ moderators <- function(fit, terms = NULL, target = "all", level = 0.95) {
   table <- data.frame(
     term = slopes$term, with_interval(slopes, level = level), p_value = slopes$p_value
   )
-  if (is.null(terms)) table$p_adjusted <- stats::p.adjust(table$p_value, "holm")
+  if (is.null(terms)) table$p_adjusted <- cpp_holm(table$p_value)
   table$rows <- slopes$rows
   structure(
     with_arm(table, fit, slopes$arm),
@@ -90,30 +90,10 @@ project_columns <- function(rows, columns, target) {
   if (length(columns) == 0) {
     return(NULL)
   }
-  shapes <- lapply(columns, column_shape, rows)
   do.call(rbind, lapply(treatments(rows), function(arm) {
     slopes <- in_core(cpp_project_effect(rows, arm, target, columns), "fit")
-    is_thin <- vapply(shapes, function(shape) shape$is_thin[arm], TRUE, USE.NAMES = FALSE)
-    slopes <- lapply(slopes, replace, is_thin | is.na(slopes$std_error), NA)
-    # A slope of exactly 0 is no evidence, even without noise.
-    statistic <- ifelse(slopes$estimate == 0, 0, slopes$estimate / slopes$std_error)
-    list2DF(c(slopes, list(
-      arm = rep(arm, length(columns)), term = names(columns), is_thin = is_thin,
-      p_value = 2 * stats::pt(-abs(statistic), slopes$df), rows = rep(rows$count, length(columns)),
-      unit = vapply(shapes, `[[`, 0, "unit", USE.NAMES = FALSE)
-    )))
+    data.frame(slopes, arm = arm, term = names(columns), rows = rows$count)
   }))
-}
-
-# A column of two values rests on the rows with each, and any other on those where it is not 0.
-column_shape <- function(column, rows) {
-  ends <- range(column)
-  is_pair <- ends[1] < ends[2] && all(column == ends[1] | column == ends[2])
-  is_thin <- thin_groups(rows, 1L + (column == if (is_pair) ends[1] else 0), 2L)
-  list(
-    is_thin = is_thin[1, ] | (is_pair & is_thin[2, ]),
-    unit = if (is_pair) diff(ends) else if (ends[1] < ends[2]) stats::sd(column) else 1
-  )
 }
 
 caution_lost_terms <- function(fit, slopes) {

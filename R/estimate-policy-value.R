@@ -59,13 +59,11 @@ policy_value <- function(fit, newdata = NULL, baseline = "none", ...) {
   if (!is.null(newdata) || ...length() > 0 || key == "baseline") {
     rows <- scored_rows(fit, newdata, given, "`policy_value()` with such a `baseline`")
     rival <- if (key == "baseline") rival_rule(fit, baseline, rows, newdata, given)
-    values <- rule_values(
-      rows, fit$settings, gamma_index(fit, NULL), seq_along(rows$choices), threads_for(rows$count),
-      rival
-    )
+    stakes <- core_stakes(rows, fit$settings)
+    values <- in_core(cpp_rule_values(rows, stakes, rival, threads_for(rows$count)), "fit")
     overlap <- overlap_of(rows)
   }
-  caution_overlap(overlap, fit$arms, "a rule's value")
+  caution_overlap(overlap, fit, "a rule's value")
   table <- value_table(fit, values, key)
   fits <- c(list(fit), if (inherits(baseline, "ptcate")) list(baseline))
   if (any(vapply(fits, is_in_sample, TRUE, newdata))) attr(table, "in_sample") <- TRUE
@@ -74,63 +72,6 @@ policy_value <- function(fit, newdata = NULL, baseline = "none", ...) {
 
 blanket_keys <- function(treatments) {
   paste("arm", seq_along(treatments))
-}
-
-new_policy <- function(choices = NULL, shares = NULL, is_learned = FALSE) {
-  list(choices = choices, shares = shares, is_learned = is_learned)
-}
-
-learned_policies <- function(rows, selected, indices) {
-  lapply(indices, function(index) {
-    if (is.null(rows[["shares"]])) {
-      return(new_policy(rows$choices[[index]], is_learned = TRUE))
-    }
-    first_split <- lapply(rows$choices[c(index, selected)], arm_indicators, treatments(rows))
-    change <- Map(`-`, first_split[[1]], first_split[[2]])
-    new_policy(shares = Map(`+`, rows$shares, change), is_learned = TRUE)
-  })
-}
-
-# The weighted share of rows that each treatment goes to.
-arm_shares <- function(choices, rows) {
-  vapply(treatments(rows), function(arm) weighted_share(choices == arm, rows$weights), 0)
-}
-
-weighted_share <- function(values, weights) {
-  if (length(weights) == 1) mean(values) else sum(values * weights) / sum(weights)
-}
-
-# The value of the rules at `indices` and of the blanket rules, and their gains over the latter,
-# or over a `rival` from rival_rule().
-rule_values <- function(rows, settings, selected, indices, threads, rival = NULL,
-                        has_gains = TRUE) {
-  prices <- vapply(rows$price, weighted_share, 0, rows$weights)
-  affordable <- pmin((settings[["budget"]] %||% Inf) / prices, 1, na.rm = TRUE)
-  blankets <- rbind(diag(affordable, length(prices)), 0)
-  rules <- lapply(
-    seq_len(nrow(blankets)), function(rule) new_policy(shares = as.list(blankets[rule, ]))
-  )
-  rules <- rlang::set_names(
-    c(rules, list(new_policy())), c(blanket_keys(prices), "none", "observed")
-  )
-  learned <- rows[["final_shares"]][indices] %||% lapply(rows$choices[indices], arm_shares, rows)
-  # A budget may be best spent on a mix of arms, which is no targeting either.
-  mixed <- if (!is.null(settings[["budget"]]) && length(prices) > 1) {
-    list(random = new_policy(shares = as.list(arm_shares(rows$choices[[selected]], rows))))
-  }
-  own <- if (!is.null(rival)) list(baseline = rival$policy)
-  scores <- core_scores(rows)
-  values <- in_core(kind = "fit", cpp_policy_values(
-    scores, core_stakes(rows, settings), c(learned_policies(rows, selected, indices), rules, own),
-    if (has_gains) own %||% c(rules, mixed) else list(), threads
-  ))
-  values$shares <- do.call(
-    rbind, c(learned, list(blankets, arm_shares(rows$arm, rows), rival$shares))
-  )
-  values$effect_mse <- in_core(
-    vapply(rows$effects[indices], cpp_effect_error, 0, rows = scores), "fit"
-  )
-  values
 }
 
 value_table <- function(fit, values, key) {

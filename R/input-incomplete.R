@@ -106,15 +106,6 @@ time_text <- function(time) {
   format(time, big.mark = ",", digits = 6, scientific = FALSE)
 }
 
-# The rows whose outcome was not seen.
-unseen_rows <- function(incomplete, reading) {
-  if (is.null(incomplete[["time"]])) {
-    incomplete[["is_lost"]] == 1
-  } else {
-    incomplete$status == 0 & incomplete$time < reading$horizon
-  }
-}
-
 check_seen_outcomes <- function(rows, arms, folds) {
   is_lost <- rows$incomplete[["is_lost"]]
   if (!is.null(is_lost)) {

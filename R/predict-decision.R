@@ -1,8 +1,8 @@
 # From effects to arms, under costs and budgets.
 
-# Each row's arm, from 0, as raw bytes.
-best_arms <- function(effects, multiplier, stakes) {
-  in_core(cpp_best_arms(effects, stakes, multiplier, length(effects[[1]])), "fit")
+# Each row's arm under the rule at a `point` of the path: from 0, as raw bytes.
+best_arms <- function(effects, point, stakes) {
+  in_core(cpp_best_arms(effects, stakes, point$multipliers), "fit")
 }
 
 # The scorer's costs and prices, replaced by the roles that are `given`.
@@ -48,19 +48,17 @@ decide <- function(fit, scorer, given, budget) {
   # Rows of different folds have no one threshold.
   if (!is.null(scorer$fold)) budget <- budget %||% fitted_budget
   amounts <- scorer_amounts(fit, scorer, given, !is.null(budget %||% fitted_budget))
-  stakes <- core_stakes(amounts, fit$settings, budget)
+  stakes <- core_stakes(amounts, fit$settings, budget %||% fitted_budget)
   effects <- scorer$effects()
   if (is.null(budget)) {
-    cutoff <- fit$path$points[[scorer$index]]$multiplier
-    choices <- best_arms(effects, cutoff, stakes)
+    point <- fit$path$points[[scorer$index]]
+    cutoff <- budget_multiplier(fit, point)
+    choices <- best_arms(effects, point, stakes)
   } else {
     check_budget(budget, amounts$price)
     if (fit$arms_guessed) fail_guessed_arms(fit$arms, "a budget")
-    rows <- list(
-      count = length(effects[[1]]), weights = scorer_weights(fit, scorer, given[["weights"]]),
-      fold = scorer$fold
-    )
-    allocation <- in_core(cpp_allocate(effects, stakes, rows), "fit")
+    weights <- scorer_weights(fit, scorer, given[["weights"]])
+    allocation <- in_core(cpp_allocate(effects, stakes, weights, scorer$fold), "fit")
     cutoff <- allocation$cutoff
     choices <- allocation$choices
   }
@@ -68,21 +66,28 @@ decide <- function(fit, scorer, given, budget) {
   structure(as.integer(choices) + 1L, levels = copied(fit$arms), class = "factor")
 }
 
-# The softmax of alpha times each arm's net benefit, by arm.
+# By arm, the chances under the smooth rule.
 smooth_choices <- function(fit, scorer, given) {
-  amounts <- scorer_amounts(fit, scorer, given, !is.null(fit$settings[["budget"]]))
-  smoothing <- scorer$smoothing()
-  logits <- Map(scorer$effects(), amounts$cost, amounts$price, f = function(effect, cost, price) {
-    net <- fit$settings$direction * effect - cost - smoothing$multiplier * price
-    smoothing$alpha * net / smoothing$scale
-  })
-  top <- do.call(pmax, c(logits, 0))
-  odds <- lapply(c(0, logits), function(logit) exp(logit - top))
-  lapply(odds, `/`, Reduce(`+`, odds))
+  amounts <- scorer_amounts(fit, scorer, given, has_budget(fit))
+  effects <- scorer$effects()
+  chances <- matrix(0, length(effects[[1]]), length(fit$arms))
+  for (part in scorer$smooth_rules()) {
+    own <- take_scores(c(amounts, list(effects = effects, count = nrow(chances))), part$rows)
+    chances[part$rows %||% seq_len(nrow(chances)), ] <- unlist(in_core(kind = "fit", cpp_smooth_choices(
+      own$effects, core_stakes(own, fit$settings), part$multipliers, part$alpha / part$scale
+    )))
+  }
+  `colnames<-`(chances, copied(fit$arms))
+}
+
+smooth_alpha <- function(scorer) {
+  parts <- scorer$smooth_rules()
+  alpha <- unlist(lapply(parts, `[[`, "alpha"))
+  take(alpha, if (length(parts) > 1) order(unlist(lapply(parts, `[[`, "rows"))))
 }
 
 note_far_threshold <- function(fit, index, amounts, cutoff) {
-  fitted <- fit$cost$mean + fit$path$points[[1]]$multiplier * fit$price$mean
+  fitted <- fit$cost$mean + budget_multiplier(fit, fit$path$points[[1]]) * fit$price$mean
   asked <- vapply(amounts$cost, mean, 0) + cutoff * vapply(amounts$price, mean, 0)
   arm <- which.max(abs(asked - fitted))
   if (index > 1 && isTRUE(abs(asked - fitted)[arm] > fit$path$scale / 2)) {

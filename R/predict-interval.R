@@ -37,7 +37,7 @@ flexible_effects <- function(fit, design, own = rule_effects(fit, 1, design)) {
 effect_bounds <- function(fit, estimate, plain, deviations, level) {
   # Few clusters leave few degrees of freedom here too.
   df <- fit$results$effects$all$df
-  margin <- Map(`*`, deviations, stats::qt((1 + level) / 2, ifelse(is.na(df), Inf, pmax(df, 3))))
+  margin <- Map(`*`, deviations, lapply(ifelse(is.na(df), Inf, pmax(df, 3)), cpp_critical_value, level = level))
   list(
     estimate = estimate, conf_low = Map(pmin, estimate, Map(`-`, plain, margin)),
     conf_high = Map(pmax, estimate, Map(`+`, plain, margin))

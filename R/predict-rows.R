@@ -30,6 +30,13 @@ point_alpha <- function(point, design) {
   run_models(list(point$alpha), design)[[1]] + point$floor
 }
 
+# What the smooth rule at a point needs for some `rows`; NULL is all.
+smooth_rule <- function(point, scale, design, rows = NULL) {
+  list(
+    rows = rows, alpha = point_alpha(point, design), scale = scale, multipliers = point$multipliers
+  )
+}
+
 new_scorer <- function(fit, newdata, index) {
   table <- new_table(fit, newdata)
   design <- apply_recipe(fit$recipe, table)
@@ -40,12 +47,14 @@ new_scorer <- function(fit, newdata, index) {
     effects = function() rule_effects(fit, index, design),
     plain = function() rule_effects(fit, 1, design),
     design = function() design,
-    smoothing = function() {
-      list(
-        alpha = point_alpha(point, design), scale = fit$path$scale, multiplier = point$multiplier
-      )
+    smooth_rules = function() list(smooth_rule(point, fit$path$scale, design)),
+    supported = function() {
+      if (design$rows == 0) {
+        logical()
+      } else if (!is.null(fit[["support"]])) {
+        in_core(cpp_are_supported(fit$support, design, threads_for(design$rows)), "fit")
+      }
     },
-    supported = function() if (!is.null(fit[["support"]])) supported_new_rows(fit$support, design),
     nuisance = function(type) new_nuisance(fit, table, design, type)
   )
 }
@@ -62,11 +71,17 @@ new_nuisance <- function(fit, table, design, type) {
     return(lapply(chances, rep_len, table$rows))
   }
   if (!is.null(fit$nuisances$recipe)) design <- apply_recipe(fit$nuisances$recipe, table)
-  (if (type == "outcome") predict_outcomes else predict_propensities)(fit, design) %||% fail(
-    "argument",
-    paste0("The fit keeps only the predictions of its ", type, " model, not the model."),
-    "Leave out `newdata`, or fit with a built-in learner."
-  )
+  if (is.null(fit$nuisances[[type]])) {
+    fail(
+      "argument",
+      paste0("The fit keeps only the predictions of its ", type, " model, not the model."),
+      "Leave out `newdata`, or fit with a built-in learner."
+    )
+  }
+  by_arm <- function(models, design, threads) {
+    cpp_predict_nuisances(models, design, length(fit$arms), fit$outcome$is_binary, threads)[[type]]
+  }
+  run_predictor(by_arm, fit$nuisances[type], design, length(fit$arms))
 }
 
 # With one column, an empty row is just a missing value.
@@ -93,8 +108,8 @@ training_scorer <- function(fit, index) {
     amounts = rows[c("cost", "price")], table = function() kept_table(fit),
     effects = function() rows$effects[[index]], plain = function() rows$effects[[1]],
     design = function() apply_recipe(fit$recipe, training_table(fit)),
-    smoothing = function() fold_smoothing(fit, index),
-    supported = function() supported_rows(rows) %||% rep(TRUE, rows$count),
+    smooth_rules = function() fold_smooth_rules(fit, index),
+    supported = function() supported_rows(rows),
     nuisance = function(type) {
       lapply(rows[[if (type == "outcome") "mu" else type]], rep_len, rows$count)
     },
@@ -110,18 +125,13 @@ training_scorer <- function(fit, index) {
   )
 }
 
-fold_smoothing <- function(fit, index) {
+fold_smooth_rules <- function(fit, index) {
   table <- training_table(fit)
-  alpha <- scale <- multiplier <- numeric(table$rows)
-  for (fold in seq_along(fit$training$alphas)) {
-    models <- fit$training$alphas[[fold]]
+  Map(fit$training$alphas, seq_along(fit$training$alphas), f = function(models, fold) {
     point <- checked_alpha(models, index, length(fit$recipe$design$order))
     held <- which(fit$rows$fold == fold)
-    alpha[held] <- point_alpha(point, apply_recipe(fit$recipe, table_rows(table, held)))
-    scale[held] <- models$scale
-    multiplier[held] <- point$multiplier
-  }
-  list(alpha = alpha, scale = scale, multiplier = multiplier)
+    smooth_rule(point, models$scale, apply_recipe(fit$recipe, table_rows(table, held)), held)
+  })
 }
 
 training_table <- function(fit) {

@@ -130,7 +130,7 @@ scorecard_lines <- function(fit, gamma = NULL, most_lines = 40) {
 # How the effects become a decision.
 threshold_text <- function(fit, gamma = NULL, amount = "total") {
   direction <- fit$settings$direction
-  multiplier <- fit$path$points[[gamma_index(fit, gamma)]]$multiplier
+  multiplier <- budget_multiplier(fit, fit$path$points[[gamma_index(fit, gamma)]])
   by_row <- paste0(
     if (direction < 0) "minus ", "the row's cost",
     if (multiplier > 0) {

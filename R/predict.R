@@ -73,10 +73,10 @@ predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL
   values <- switch(if (interval == "none") type else "interval",
     interval = interval_table(fit, scorer, level),
     effect = by_treatment(flag_impossible_effects(fit, scorer$effects()), fit),
-    alpha = scorer$smoothing()$alpha,
+    alpha = smooth_alpha(scorer),
     probability = {
       chances <- smooth_choices(fit, scorer, given)
-      if (length(chances) == 2) chances[[2]] else by_arm(chances, fit$arms)
+      if (ncol(chances) == 2) unname(chances[, 2]) else chances
     },
     decision = decide(fit, scorer, given, budget),
     supported = scorer$supported() %||% fail(

@@ -57,8 +57,9 @@
 #'   order. Rows of other arms are left out. By default the control is `FALSE`, the lower number or
 #'   the first level. Required where the treatment has more than two values, and for a text
 #'   treatment with a cost or budget.
-#' @param cost Number, column name or numeric vector: the cost of treating, in outcome units. Where
-#'   treatments differ, a vector, list or matrix of these, named by arm. The control costs nothing.
+#' @param cost Number, `difftime`, column name or numeric vector: what treating each row would cost,
+#'   in outcome units. Where treatments differ, a vector, list or matrix of these, named by arm,
+#'   such as `c(low = fee, high = 2)`. The control costs nothing.
 #' @param budget Number: the most that the rule may spend per row on average. With the default
 #'   `price` it is the share treated. The rule is trained, selected and judged under it.
 #' @param price What each treatment spends of the `budget`, in the forms of `cost`.
@@ -155,7 +156,9 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   settings <- fit_settings(learners, gamma, pseudo_outcome, folds, maximize, seed, control)
   roles[c("arms", "propensity", "budget")] <- list(arms, learners$known_propensity, budget)
   reading <- outcome_reading(horizon, estimand, missing_outcome)
-  study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading)
+  study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
+  study$outcome$kind <- outcome_kind(study$outcome$reading)
+  study$identification <- "unconfounded"
   fit <- new_ptcate(study, run_fit(study, learners, settings, control, threads, verbose), learners)
   fit <- record_call(fit, formula, values, captured, table, chosen)
   fit <- record_data_source(fit, substitute(data), parent.frame())

@@ -87,7 +87,8 @@ overview_caption <- function(fit, shown, groups, is_picked) {
 
 # By treatment, the effect at which it pays for the average row.
 thresholds <- function(fit, index = gamma_index(fit, NULL)) {
-  fit$settings$direction * (fit$cost$mean + fit$path$points[[index]]$multiplier * fit$price$mean)
+  multiplier <- budget_multiplier(fit, fit$path$points[[index]])
+  fit$settings$direction * (fit$cost$mean + multiplier * fit$price$mean)
 }
 
 cost_lines <- function(fit, shown) {
@@ -137,7 +138,7 @@ overview_effects <- function(fit, judgement, shown, covariates) {
   table <- table_rows(training_table(fit), chosen)
   index <- gamma_index(fit, NULL)
   choices <- as.integer(best_arms(
-    rule_effects(fit, index, apply_recipe(fit$recipe, table)), fit$path$points[[index]]$multiplier,
+    rule_effects(fit, index, apply_recipe(fit$recipe, table)), fit$path$points[[index]],
     core_stakes(rows, fit$settings)
   ))
   everyone <- structure(rep(1L, rows$count), levels = everyone_label, class = "factor")
@@ -151,11 +152,10 @@ overview_effects <- function(fit, judgement, shown, covariates) {
     effects <- effects[effects$arm %in% shown, ]
     estimates <- with_interval(effects)[interval_ends]
     estimates[!effects$is_identified, ] <- NA
-    weights <- rep_len(rows$weights, rows$count)
-    given <- rowsum(weights * outer(choices, shown, `==`), groups) / c(rowsum(weights, groups))
+    given <- unlist(lapply(shown, function(arm) row_mean(rows, choices == arm, groups)$estimate))
     overview_lines(
       block, as.integer(effects$group), as.character(effects$group), effects$arm, estimates,
-      c(given) > 0.5
+      given > 0.5
     )[rep(are_sizeable(groups), length(shown)), ]
   }))
 }

@@ -37,7 +37,7 @@ plot_along <- function(fit, type, covariate, indices) {
     plot_labels(
       NULL, NULL, caption,
       overlap = if (is.null(chosen)) {
-        overlap_notice(fit$results$overlap, fit$arms)
+        overlap_notice(fit$results$overlap, fit)
       } else {
         supported_caption(fit)
       }

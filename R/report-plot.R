@@ -140,7 +140,7 @@ plot_overlap <- function(fit) {
         "The two sides should cover the same range.",
         if (nrow(cutoffs) > 0) "Dashed: where support ends."
       ),
-      overlap = if (fit$results$overlap$is_poor) overlap_problem(fit$results$overlap, fit$arms)
+      overlap = if (fit$results$overlap$is_poor) overlap_problem(fit$results$overlap, fit)
     ) +
     arm_panels(about_effects(fit), length(shown))
 }

@@ -101,10 +101,11 @@ comparison_lines <- function(fit) {
   c(
     title_line(fit),
     if (overlap$is_poor) {
-      paste(overlap_problem(overlap, fit$arms), "The data cannot identify effects for them.")
+      paste(overlap_problem(overlap, fit), "The data cannot identify effects for them.")
     },
     if (is_in_sample(fit)) in_sample_notice,
-    outcome_ends_line(fit$outcome), unseen_line(fit), sample_line(fit), assumption_line(fit)
+    outcome_ends_line(fit$outcome), outcome_family(fit$outcome)$line(fit), sample_line(fit),
+    identification_family(fit)$assumption(fit)
   )
 }
 
@@ -115,7 +116,7 @@ title_line <- function(fit) {
     "ptcate: effect", if (length(arms) > 2) "s", " of ", if (!is.null(column)) paste(column, "= "),
     if (length(arms) > 5) paste(length(arms) - 1, "arms") else listed(arms[-1]),
     if (length(arms) == 2) " (treated)", " against ", arms[1], " (control)",
-    if (!is_censored(fit$outcome)) paste(" on", outcome_label(fit$outcome))
+    outcome_family(fit$outcome)$subject(fit$outcome)
   )
 }
 
@@ -125,15 +126,10 @@ sample_line <- function(fit) {
     big(counts$used), if (isTRUE(counts$is_weighted)) " weighted", " rows",
     if (!is.null(counts$clusters)) paste0(" in ", big(counts$clusters), " clusters"), ", ",
     big(sum(counts$treated)), " treated",
-    if (is_censored(fit$outcome)) paste0(", ", big(counts$unseen), " censored early"), "; ",
+    outcome_family(fit$outcome)$tally(fit), "; ",
     if (fit$settings$direction > 0) "higher" else "lower", " is better; ",
     amount_text(fit$cost, "cost"),
-    if (!is.null(fit$settings[["budget"]])) {
-      paste0(
-        "; budget ", amount_label(fit$settings$budget), " per row at ",
-        amount_text(fit$price, "price")
-      )
-    }
+    budget_text(fit)
   )
 }
 
@@ -149,12 +145,6 @@ amount_text <- function(amounts, name) {
   )
 }
 
-assumption_line <- function(fit) {
-  if (fit$learners[["propensity"]] != "known") {
-    "Unless arms were randomised, this assumes that no confounder was left out."
-  }
-}
-
 most_printed_effects <- 8
 
 # The average effects, or where the data cannot identify them, those that they can.
@@ -168,7 +158,7 @@ effect_lines <- function(fit, judgement) {
     text[!effects[[target]]$is_identified[shown]] <- "not identified"
     title <- paste0(
       "Average effect", if (length(fit$arms) > 2) "s",
-      if (!all(effects$all$is_identified)) paste0(" ", targets[[target]]), ":"
+      if (!all(effects$all$is_identified)) paste0(" ", target_words(fit)[[target]]), ":"
     )
     if (length(fit$arms) == 2 || !any(effects[[target]]$is_identified)) {
       paste(title, text[1])

@@ -19,28 +19,13 @@ survival_curves <- function(fit) {
   )
   data <- core_data(rows, design, FALSE, fit$settings)
   times <- reading$horizon * 1:40 / 40
-  scores <- in_core(kind = "fit", cpp_survival_scores(
-    data, core_incomplete(rows, reading), fit$settings, times, thread_count()
-  ))
-  selected <- gamma_index(fit, NULL)
-  rows$cost <- lapply(rows$cost, function(cost) 0)
+  curves <- in_core(cpp_survival_curves(data, fit$settings, times, thread_count()), "fit")
   rules <- c("learned rule", paste("everyone on", c(fit$arms[-1], fit$arms[1])))
-  curves <- do.call(rbind, Map(times, scores, f = function(time, columns) {
-    rows[c("y", "mu")] <- columns
-    values <- rule_values(rows, list(direction = 1), selected, selected, 1L, has_gains = FALSE)
-    chances <- with_interval(values$value, "survival")
-    data.frame(time, rule = factor(rules, rules), chances[seq_along(rules), ])
+  start <- list(survival = 1, std_error = 0, conf_low = 1, conf_high = 1)
+  curves <- do.call(rbind, Map(curves, rules, f = function(curve, rule) {
+    data.frame(time = c(0, times), rule = factor(rule, rules), Map(c, start, curve))
   }))
-  start <- data.frame(
-    time = 0, rule = factor(rules, rules), survival = 1, std_error = 0, conf_low = 1, conf_high = 1
-  )
-  curves <- rbind(start, curves)
-  # Each time is estimated alone, so a curve can rise or leave [0, 1] by chance.
-  for (column in c("survival", "conf_low", "conf_high")) {
-    falling <- stats::ave(curves[[column]], curves$rule, FUN = function(y) -stats::isoreg(-y)$yf)
-    curves[[column]] <- pmin(pmax(falling, 0), 1)
-  }
-  `rownames<-`(curves, NULL)
+  `rownames<-`(curves[order(curves$time), ], NULL)
 }
 
 plot_survival <- function(fit) {
@@ -71,6 +56,6 @@ plot_survival <- function(fit) {
         "Band: the rule's 95% interval.",
         if (!all(is_named)) "Thin lines: the other arms."
       ),
-      is_in_sample(fit), overlap_notice(fit$results$overlap, fit$arms)
+      is_in_sample(fit), overlap_notice(fit$results$overlap, fit)
     )
 }

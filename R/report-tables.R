@@ -4,13 +4,14 @@
 about_effects <- function(fit, target = "all", level = NULL) {
   copied(list(
     arms = fit$arms, labels = arm_labels(fit), outcome = outcome_label(fit$outcome),
-    target = target, level = level
+    is_chance = outcome_family(fit$outcome)$is_chance(fit$outcome), target = target,
+    whose = target_words(fit)[[target]], level = level
   ))
 }
 
 effect_title <- function(about, scale = "difference") {
-  whose <- if (about$target != "all") paste0(", ", targets[[about$target]])
-  ratio <- if (startsWith(about$outcome, "the chance")) "ratio of " else "ratio of mean "
+  whose <- if (about$target != "all") paste0(", ", about$whose)
+  ratio <- if (isTRUE(about$is_chance)) "ratio of " else "ratio of mean "
   paste0(if (scale == "ratio") ratio else "effect on ", about$outcome, whose)
 }
 
@@ -142,7 +143,7 @@ print.ptcate_balance <- function(x, ...) {
   print_lines(attr(x, "overlap"), paste0(
     "Standardised differences, ", against_text(about),
     ", before and after weighting for the effect ",
-    targets[[about$target]], ":"
+    about$whose, ":"
   ))
   cat(sep = "\n", text_table(c(arm_column(shown), list(
     variable = shown$variable, before = fixed(shown$before, 2), after = fixed(shown$after, 2)

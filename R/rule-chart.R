@@ -77,10 +77,10 @@ with_turns <- function(questions) {
 
 # NA where rows with the same effects can get different arms.
 group_decisions <- function(fit, point, effects) {
-  is_shared <- all(fit$cost$is_constant, point$multiplier == 0 | fit$price$is_constant)
+  is_shared <- all(fit$cost$is_constant, budget_multiplier(fit, point) == 0 | fit$price$is_constant)
   amounts <- list(cost = as.list(fit$cost$mean), price = as.list(fit$price$mean))
   by_treatment <- lapply(seq_len(ncol(effects)), function(j) effects[, j])
-  arms <- best_arms(by_treatment, point$multiplier, core_stakes(amounts, fit$settings))
+  arms <- best_arms(by_treatment, point, core_stakes(amounts, fit$settings))
   factor(fit$arms[if (is_shared) as.integer(arms) + 1 else NA_integer_], fit$arms)
 }
 

@@ -65,8 +65,8 @@ rule <- function(fit, gamma = NULL, level = 0.95) {
     described$stability <- stability_lines(fit, index, design)
   }
   if (fit$results$overlap$is_poor) {
-    caution_overlap(fit$results$overlap, fit$arms, "effects or a rule's value")
-    described$notes <- c(overlap_notice(fit$results$overlap, fit$arms), described$notes)
+    caution_overlap(fit$results$overlap, fit, "effects or a rule's value")
+    described$notes <- c(overlap_notice(fit$results$overlap, fit), described$notes)
   }
   described
 }

@@ -1,14 +1,50 @@
 # Brings a fit of an earlier format up to the current one as it enters. The saved object is
 # untouched.
 
+migrated <- function(fit) {
+  is_first <- fit$format == 1
+  fit <- from_format_2(if (is_first) from_format_1(fit) else fit)
+  # Format 1 had no notion of support, and so a wrong verdict where much of it is lacking.
+  if (is_first && !is.null(fit[["rows"]]) && overlap_of(fit$rows)$is_poor) {
+    fit$results <- cpp_results(fit$rows, core_stakes(fit$rows, fit$settings))
+  }
+  fit
+}
+
+from_format_2 <- function(fit) {
+  fit$format <- 3L
+  fit$identification <- "unconfounded"
+  fit$outcome$kind <- outcome_kind(fit$outcome[["reading"]])
+  with_multipliers <- function(path) {
+    path$points <- lapply(path$points, function(point) {
+      multipliers <- if (has_budget(fit)) point$multiplier else numeric()
+      c(point[names(point) != "multiplier"], list(multipliers = multipliers))
+    })
+    path
+  }
+  fit$path <- with_multipliers(fit$path)
+  selected <- match(fit$gamma, fit$settings$gamma)
+  judged <- cpp_judge(fit$results, selected)
+  fit$results$judgement <- judged$judgement
+  overlap <- fit$results$overlap
+  fit$results$overlap <- c(
+    overlap[c("share", "count", "arms", "is_poor")],
+    lacks_most = judged$lacks_most, is_unfollowed = !is.null(overlap[["unseen"]])
+  )
+  if (!is.null(fit[["rows"]])) {
+    fit$rows <- with_outcome_fields(fit$rows, fit$outcome)
+    fit$rows[c("identification", "selected")] <- list(fit$identification, selected)
+    fit$training$alphas <- lapply(fit$training$alphas, with_multipliers)
+  }
+  with_column_record(fit)
+}
+
 from_format_1 <- function(fit) {
-  fit$format <- 2L
   fit$cost$column <- fit$roles[["cost"]] %||% NA_character_
   fit$roles$cost <- NULL
   fit$price <- list(mean = 1, column = NA_character_, is_constant = TRUE)
   fit$counts$splits <- 1L
   fit$settings$needs_alpha <- TRUE
-  fit$path$points <- lapply(fit$path$points, function(point) c(point, multiplier = 0))
   known <- fit$nuisances[["known_propensity"]]
   if (!is.null(known)) fit$nuisances$known_propensity <- c(1 - known, known)
   if (!is.null(known %||% fit$roles[["propensity"]])) fit$learners[["propensity"]] <- "known"
@@ -20,14 +56,6 @@ from_format_1 <- function(fit) {
   fit$results <- results_from_format_1(fit$results, (fit$counts[["clusters"]] %||% Inf) - 1)
   if (!is.null(fit[["rows"]])) {
     fit$rows <- rows_from_format_1(fit$rows, fit$settings, fit$results$all$shares)
-    fit$training$alphas <- lapply(fit$training$alphas, function(fold) {
-      fold$points <- lapply(fold$points, function(point) c(point, multiplier = 0))
-      fold
-    })
-    # Format 1 had no notion of support, and so a wrong verdict where much of it is lacking.
-    if (overlap_of(fit$rows)$is_poor) {
-      fit$results <- fit_results(fit$rows, fit$settings, gamma_index(fit, NULL), 1L)
-    }
   }
   fit
 }

@@ -1,6 +1,6 @@
 # The fit object: building it, validating it, and slimming it. ?ptcate_format documents the layout.
 
-format_version <- 2L
+format_version <- 3L
 
 new_ptcate <- function(study, run, learners) {
   settings <- run$settings
@@ -19,6 +19,7 @@ new_ptcate <- function(study, run, learners) {
     arms_guessed = study$treatment$is_guessed,
     arms_alphabetical = study$treatment$is_alphabetical,
     outcome = study$outcome,
+    identification = study$identification,
     roles = study$roles,
     columns = study$positions,
     cost = study$cost,
@@ -26,8 +27,7 @@ new_ptcate <- function(study, run, learners) {
     counts = list(
       input = study$table$rows, used = rows$count, treated = tabulate(rows$arm, length(rows$cost)),
       clusters = if (!is.null(rows$clusters)) max(rows$clusters) + 1L,
-      is_weighted = length(rows$weights) > 1, splits = rows$splits,
-      unseen = sum(unseen_rows(rows[["incomplete"]], study$outcome$reading))
+      is_weighted = length(rows$weights) > 1, splits = rows$splits, unseen = run$unseen
     ),
     settings = settings,
     learners = described,
@@ -41,24 +41,15 @@ new_ptcate <- function(study, run, learners) {
       propensity = pool_folds(run$folds, "propensity"),
       known_propensity = if (has_one_chance) vapply(known, `[`, 0, 1)
     ),
-    results = fit_results(rows, settings, run$path$selected, run$threads),
+    results = run$results,
     rows = rows,
     training = list(
       table = study$table, others = study$others,
       alphas = lapply(run$folds, fold_alphas, run$path$selected)
     )
   ))
-  caution_overlap(fit$results$overlap, fit$arms, "effects or a rule's value")
+  caution_overlap(fit$results$overlap, fit, "effects or a rule's value")
   fit
-}
-
-# What a slim fit can still report.
-fit_results <- function(rows, settings, selected, threads) {
-  results <- judged_values(rows, settings, selected, seq_along(rows$choices), threads)
-  results$effects <- lapply(
-    rlang::set_names(names(targets)), average_effects, rows = rows, threads = threads
-  )
-  results
 }
 
 # The folds' nuisance models as one average, or NULL where predictions were supplied.
@@ -73,7 +64,7 @@ pool_folds <- function(folds, role) {
 # As with the effects, the selected gamma's place holds the fold's own choice.
 fold_alphas <- function(fold, selected) {
   points <- lapply(fold$path$points, function(point) {
-    c(point[c("alpha", "floor", "multiplier")], list(asked = asked_columns(point$effect)))
+    c(point[c("alpha", "floor", "multipliers")], list(asked = asked_columns(point$effect)))
   })
   points[[selected]] <- points[[fold$path$selected]]
   list(points = points, scale = fold$path$scale)

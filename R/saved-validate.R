@@ -17,9 +17,11 @@ open_fit <- function(fit) {
       "Update ptcate."
     )
   }
-  if (is_number(version) && version == 1) {
-    damaged <- function(condition) fail_damaged("a part of format 1 is missing or malformed")
-    fit <- tryCatch(from_format_1(fit), error = damaged, warning = damaged)
+  if (is_number(version) && version %in% 1:2) {
+    damaged <- function(condition) {
+      fail_damaged(paste("a part of format", version, "is missing or malformed"))
+    }
+    fit <- tryCatch(migrated(fit), error = damaged, warning = damaged)
   }
   # One handler serves all parts, since setting it up costs as much as a check.
   is_sound <- tryCatch(
@@ -92,7 +94,7 @@ is_sound_encoding <- function(encoding) {
 }
 
 is_sound_type <- function(type) {
-  rlang::is_bool(type[["is_transformed"]]) && switch(type[["kind"]],
+  switch(type[["kind"]],
     labelled = is.atomic(type[["labels"]]) && is_labels(names(type[["labels"]])),
     duration = type[["units"]] %in% c("secs", "mins", "hours", "days", "weeks"),
     text = is_labels(type[["spellings"]]),
@@ -126,11 +128,13 @@ is_sound_recipe <- function(recipe) {
   )
 }
 
-is_sound_point <- function(point, columns, arms) {
+is_sound_point <- function(point, fit) {
+  columns <- length(fit$recipe$design$order)
+  arms <- fit$arms
   all(
     cpp_are_sound_models(point[c("effect", "alpha")], columns, length(arms) - 1),
     length(point$effect$intercept) == length(arms) - 1, is_number(point[["floor"]]),
-    point[["floor"]] > 0, is_number(point[["multiplier"]])
+    point[["floor"]] > 0, has_numbers(point[["multipliers"]], has_budget(fit))
   )
 }
 
@@ -149,6 +153,7 @@ is_sound_rows <- function(rows, fit) {
   by_treatment <- c(rows[c("cost", "price", "instability")], rows[["effects"]])
   all(
     identical(as.double(rows[["count"]]), as.double(count)),
+    identical(rows[["identification"]], fit$identification),
     lengths(rows[c("mu", "propensity", "cutoffs")]) == length(fit$arms),
     lengths(by_treatment) == length(fit$arms) - 1, lengths(rows[["choices"]]) == count,
     lengths(rows[c("effects", "choices")]) == length(fit$settings$gamma),
@@ -178,7 +183,7 @@ is_sound_values <- function(values, fit) {
 }
 
 fit_checks <- list(
-  "format number" = function(fit) identical(as.double(fit[["format"]]), 2),
+  "format number" = function(fit) fit[["format"]] == format_version,
   settings = function(fit) {
     settings <- fit[["settings"]]
     all(
@@ -194,7 +199,9 @@ fit_checks <- list(
       is_labels(fit[["arms"]]), length(fit$arms) >= 2, !anyDuplicated(fit$arms),
       rlang::is_bool(fit[["arms_guessed"]]),
       is_string(fit$outcome$name), rlang::is_bool(fit$outcome$is_binary), is.list(fit[["roles"]]),
-      rlang::is_bool(fit$columns$is_named),
+      rlang::is_bool(fit$columns$is_named), vapply(fit$columns[["meanings"]], is_sound_type, TRUE),
+      fit$outcome$reading[["cost_unit"]] %in% names(unit_seconds),
+      is.list(outcome_family(fit$outcome)), is.list(identification_family(fit)),
       vapply(fit[c("cost", "price")], is_sound_amount, TRUE, length(fit$arms) - 1),
       vapply(fit$counts[c("input", "used", "splits")], is_number, TRUE),
       has_numbers(fit$counts[["treated"]], length(fit$arms) - 1),
@@ -209,7 +216,7 @@ fit_checks <- list(
       length(path[["points"]]) == length(fit$settings$gamma), is_number(path[["scale"]]),
       path[["scale"]] > 0,
       !is_chart(fit) || all(vapply(path[["points"]], is_sound_chart, TRUE, fit)),
-      vapply(path[["points"]], is_sound_point, TRUE, length(fit$recipe$design$order), fit$arms)
+      vapply(path[["points"]], is_sound_point, TRUE, fit)
     )
   },
   support = function(fit) {
@@ -222,7 +229,9 @@ fit_checks <- list(
     all(
       is_sound_values(results[["all"]], fit), rlang::is_bool(results$overlap[["is_poor"]]),
       is.null(results[["supported"]]) || is_sound_values(results$supported, fit),
-      !is.null(results$effects[["all"]]),
+      results$judgement$verdict %in% names(verdict_leads), is_string(results$judgement$scope),
+      results$judgement$baseline %in% names(results$all$gain),
+      is_sound_estimates(results$judgement$gain, 1), !is.null(results$effects[["all"]]),
       vapply(results$effects, is_sound_estimates, TRUE, length(fit$arms) - 1)
     )
   },
@@ -231,7 +240,7 @@ fit_checks <- list(
 
 checked_alpha <- function(models, index, columns) {
   is_sound <- function(point) {
-    all(vapply(list(point$floor, point$multiplier, models$scale), is_number, TRUE)) &&
+    is_number(point$floor) && is_number(models$scale) && is_numbers(point$multipliers) &&
       cpp_are_sound_models(point["alpha"], columns, 1)
   }
   if (!isTRUE(tryCatch(is_sound(models$points[[index]]), error = function(error) FALSE))) {

@@ -49,10 +49,9 @@ pseudo_outcomes <- function(y, treatment, mu0 = NULL, mu1 = NULL, propensity = N
     count = table$rows, y = read_numbers(read_outcome(y, "y")$y, table, NULL, "y"),
     arm = as.integer(read_numbers(arm, table, NULL, "treatment", "an arm for every row")),
     mu = list(read_numbers(mu0, table, NULL, "mu0"), read_numbers(mu1, table, NULL, "mu1")),
-    propensity = read_propensities(unname(propensity), table, NULL, c("0", "1")), weights = 1,
-    clip = 0
+    propensity = read_propensities(unname(propensity), table, NULL, c("0", "1")), weights = 1
   )
-  cpp_pseudo_outcomes(core_scores(rows), 1, type)
+  cpp_pseudo_outcomes(rows, type)
 }
 
 check_two_arms <- function(treatment) {

@@ -1,45 +1,32 @@
-# The table of scores, `rows`: for each usable row its `y`, `arm` (from 0), `weights`, `clusters`
-# and `fold`, and as lists by arm the out-of-fold `mu` and `propensity`. Every estimate is a
-# weighted sum of it, made by the core's one variance routine. ?ptcate_format lists the other
-# fields.
+# The table of scores, `rows`, is the core's record of each usable row; ?ptcate_format lists its
+# fields. R passes it on, takes parts of it, and lays out the estimates that come back.
 
-score_fields <- c(
-  "count", "y", "arm", "mu", "propensity", "clip", "weights", "clusters", "fold", "folds",
-  "splits", "votes"
-)
+treatments <- function(rows) {
+  seq_along(rows$cost)
+}
 
-core_scores <- function(rows) {
-  followed <- followed_rows(rows)
-  rows <- rlang::set_names(rows[score_fields], score_fields)
-  rows["followed"] <- list(if (!all(followed)) as.integer(followed))
-  rows[c("folds", "splits")] <- list(rows$folds %||% 1L, rows$splits %||% 1L)
+# The `chosen` rows of every field that has a value per row. NULL chooses all.
+take_scores <- function(rows, chosen) {
+  if (is.null(chosen)) {
+    return(rows)
+  }
+  part <- function(values) {
+    if (is.list(values)) {
+      lapply(values, part)
+    } else {
+      if (length(values) == rows$count) values[chosen] else values
+    }
+  }
+  by_row <- setdiff(names(rows), c("cutoffs", "instability", "final_shares"))
+  rows[by_row] <- lapply(rows[by_row], part)
+  rows$count <- length(chosen)
+  if (!is.null(rows$clusters)) rows$clusters <- match(rows$clusters, unique(rows$clusters)) - 1L
   rows
 }
 
-core_stakes <- function(rows, settings, budget = settings[["budget"]]) {
-  list(cost = rows$cost, price = rows$price, direction = settings$direction, budget = budget)
-}
-
-treatments <- function(rows) {
-  seq_along(rows$mu[-1])
-}
-
-doubly_robust_effects <- function(rows, arm) {
-  in_core(cpp_pseudo_outcomes(core_scores(rows), arm, "DR"), "fit")
-}
-
-# Each row's value under its own arm.
-own_values <- function(by_arm, arm) {
-  values <- numeric(length(arm))
-  for (k in seq_along(by_arm)) values <- values + (arm == k - 1) * by_arm[[k]]
-  values
-}
-
-# The weighted mean of `values` where `mass` holds, with its `std_error` and `df`. `noise` is the
-# relative size of each row's error.
-row_mean <- function(rows, values, mass = 1, noise = 1) {
-  sampling <- list(count = rows$count, weights = rows$weights, clusters = rows$clusters)
-  in_core(cpp_mean(sampling, as.double(values), as.double(mass), as.double(noise)), "fit")
+# The weighted mean of `values` in each level of `groups`, with its `std_error` and `df`.
+row_mean <- function(rows, values, groups = factor(1)) {
+  in_core(cpp_means(rows, as.double(values), as.integer(groups) - 1L, nlevels(groups)), "fit")
 }
 
 check_level <- function(level, arg = "level") {
@@ -50,12 +37,8 @@ check_level <- function(level, arg = "level") {
 
 # `estimates` has `estimate`, `std_error` and `df`.
 with_interval <- function(estimates, name = "estimate", level = 0.95) {
-  margin <- stats::qt((1 + level) / 2, estimates$df) * estimates$std_error
-  columns <- list(
-    copied(estimates$estimate), copied(estimates$std_error), estimates$estimate - margin,
-    estimates$estimate + margin
-  )
-  list2DF(rlang::set_names(columns, c(name, "std_error", "conf_low", "conf_high")))
+  columns <- rlang::set_names(estimates[c("estimate", "std_error")], c(name, "std_error"))
+  list2DF(c(copied(as.list(columns)), in_core(cpp_intervals(estimates, level), "fit")))
 }
 
 # With more than two arms, a result names the treatment of each of its rows.

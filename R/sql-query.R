@@ -83,7 +83,7 @@ as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL) {
   kept <- vapply(as.character(keep), sql_column, "", query = query)
   effects <- effects_sql(query, point$effect, fit$recipe)
   is_refused <- refused_sql(query)
-  decision <- decision_sql(query, fit, effects, point$multiplier)
+  decision <- decision_sql(query, fit, effects, budget_multiplier(fit, point))
   results <- c(
     kept, unless_sql(is_refused, effects), unless_sql(refused_sql(query), decision)
   )
@@ -99,7 +99,7 @@ as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL) {
     )
   }
   if (fit$results$overlap$is_poor) {
-    caution_overlap(fit$results$overlap, fit$arms, "effects or a rule's value")
+    caution_overlap(fit$results$overlap, fit, "effects or a rule's value")
   }
   query_text(query, results, source)
 }

@@ -58,8 +58,9 @@ order. Rows of other arms are left out. By default the control is \code{FALSE}, 
 the first level. Required where the treatment has more than two values, and for a text
 treatment with a cost or budget.}
 
-\item{cost}{Number, column name or numeric vector: the cost of treating, in outcome units. Where
-treatments differ, a vector, list or matrix of these, named by arm. The control costs nothing.}
+\item{cost}{Number, \code{difftime}, column name or numeric vector: what treating each row would cost,
+in outcome units. Where treatments differ, a vector, list or matrix of these, named by arm,
+such as \code{c(low = fee, high = 2)}. The control costs nothing.}
 
 \item{maximize}{Logical: \code{FALSE} where a lower outcome is better.}
 

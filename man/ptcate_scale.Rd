@@ -12,7 +12,7 @@ rest, so filter very large data first.
 \section{Several processes or machines}{
 
 With \code{ptcate_control(distributed = TRUE)}, the folds run on your \code{\link[future:plan]{future::plan()}}: local
-processes, a cluster or a scheduler. Each worker receives the data once, and uses the cores that
+processes, a cluster or a scheduler. Each worker receives the data once per split, and uses the cores that
 it has been given. The result is that of a local fit, bit for bit, if the workers have the same
 build of ptcate and your machine's instruction set; otherwise it differs by rounding.
 

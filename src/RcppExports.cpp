@@ -11,105 +11,73 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_pseudo_outcomes
-Rcpp::NumericVector cpp_pseudo_outcomes(const Rcpp::List& rows, size_t arm, const std::string& type);
-RcppExport SEXP _ptcate_cpp_pseudo_outcomes(SEXP rowsSEXP, SEXP armSEXP, SEXP typeSEXP) {
+// cpp_overlap
+Rcpp::List cpp_overlap(SEXP rows);
+RcppExport SEXP _ptcate_cpp_overlap(SEXP rowsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pseudo_outcomes(rows, arm, type));
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_overlap(rows));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_mean
-Rcpp::List cpp_mean(const Rcpp::List& rows, SEXP values, SEXP mass, SEXP noise);
-RcppExport SEXP _ptcate_cpp_mean(SEXP rowsSEXP, SEXP valuesSEXP, SEXP massSEXP, SEXP noiseSEXP) {
+// cpp_supported_rows
+std::vector<bool> cpp_supported_rows(SEXP rows);
+RcppExport SEXP _ptcate_cpp_supported_rows(SEXP rowsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type mass(massSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type noise(noiseSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_mean(rows, values, mass, noise));
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_supported_rows(rows));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_average_effects
-Rcpp::List cpp_average_effects(const Rcpp::List& rows, const std::string& target, const std::vector<double>& cutoffs, int threads);
-RcppExport SEXP _ptcate_cpp_average_effects(SEXP rowsSEXP, SEXP targetSEXP, SEXP cutoffsSEXP, SEXP threadsSEXP) {
+// cpp_rule_values
+Rcpp::List cpp_rule_values(SEXP rows, SEXP stakes, SEXP rival, int threads);
+RcppExport SEXP _ptcate_cpp_rule_values(SEXP rowsSEXP, SEXP stakesSEXP, SEXP rivalSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type cutoffs(cutoffsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rival(rivalSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_average_effects(rows, target, cutoffs, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_support_cutoffs
-std::vector<double> cpp_support_cutoffs(const Rcpp::List& rows, bool is_known);
-RcppExport SEXP _ptcate_cpp_support_cutoffs(SEXP rowsSEXP, SEXP is_knownSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< bool >::type is_known(is_knownSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_support_cutoffs(rows, is_known));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_policy_values
-Rcpp::List cpp_policy_values(const Rcpp::List& rows, const Rcpp::List& stakes, const Rcpp::List& policies, const Rcpp::List& baselines, int threads);
-RcppExport SEXP _ptcate_cpp_policy_values(SEXP rowsSEXP, SEXP stakesSEXP, SEXP policiesSEXP, SEXP baselinesSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type stakes(stakesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type policies(policiesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type baselines(baselinesSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_policy_values(rows, stakes, policies, baselines, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_effect_error
-double cpp_effect_error(const Rcpp::List& rows, const Rcpp::List& effects);
-RcppExport SEXP _ptcate_cpp_effect_error(SEXP rowsSEXP, SEXP effectsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_effect_error(rows, effects));
+    rcpp_result_gen = Rcpp::wrap(cpp_rule_values(rows, stakes, rival, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_gain_curve
-Rcpp::List cpp_gain_curve(const Rcpp::List& rows, const Rcpp::List& stakes, const Rcpp::List& effects, const std::vector<double>& shares, double instability, int threads);
-RcppExport SEXP _ptcate_cpp_gain_curve(SEXP rowsSEXP, SEXP stakesSEXP, SEXP effectsSEXP, SEXP sharesSEXP, SEXP instabilitySEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_gain_curve(SEXP rows, SEXP stakes, size_t gamma, std::vector<double> places, bool are_spends, int threads);
+RcppExport SEXP _ptcate_cpp_gain_curve(SEXP rowsSEXP, SEXP stakesSEXP, SEXP gammaSEXP, SEXP placesSEXP, SEXP are_spendsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type stakes(stakesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type shares(sharesSEXP);
-    Rcpp::traits::input_parameter< double >::type instability(instabilitySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< size_t >::type gamma(gammaSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< bool >::type are_spends(are_spendsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_gain_curve(rows, stakes, effects, shares, instability, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_gain_curve(rows, stakes, gamma, places, are_spends, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_test_covariates
-double cpp_test_covariates(const Rcpp::List& rows, size_t arm, const Rcpp::List& design, int seed);
-RcppExport SEXP _ptcate_cpp_test_covariates(SEXP rowsSEXP, SEXP armSEXP, SEXP designSEXP, SEXP seedSEXP) {
+// cpp_results
+Rcpp::List cpp_results(SEXP rows, SEXP stakes);
+RcppExport SEXP _ptcate_cpp_results(SEXP rowsSEXP, SEXP stakesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_test_covariates(rows, arm, design, seed));
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_results(rows, stakes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_judge
+Rcpp::List cpp_judge(SEXP results, size_t gamma);
+RcppExport SEXP _ptcate_cpp_judge(SEXP resultsSEXP, SEXP gammaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type results(resultsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type gamma(gammaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_judge(results, gamma));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -144,132 +112,110 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_assign_folds
-Rcpp::IntegerVector cpp_assign_folds(SEXP arm, SEXP clusters, size_t folds, int seed);
-RcppExport SEXP _ptcate_cpp_assign_folds(SEXP armSEXP, SEXP clustersSEXP, SEXP foldsSEXP, SEXP seedSEXP) {
+// cpp_fit_study
+Rcpp::List cpp_fit_study(const Rcpp::List& data, const Rcpp::List& settings, const Rcpp::List& runner);
+RcppExport SEXP _ptcate_cpp_fit_study(SEXP dataSEXP, SEXP settingsSEXP, SEXP runnerSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type arm(armSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type clusters(clustersSEXP);
-    Rcpp::traits::input_parameter< size_t >::type folds(foldsSEXP);
-    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_assign_folds(arm, clusters, folds, seed));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_split_seed
-int cpp_split_seed(int seed, size_t split);
-RcppExport SEXP _ptcate_cpp_split_seed(SEXP seedSEXP, SEXP splitSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
-    Rcpp::traits::input_parameter< size_t >::type split(splitSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_split_seed(seed, split));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_least_propensity
-double cpp_least_propensity(size_t rows, double usual);
-RcppExport SEXP _ptcate_cpp_least_propensity(SEXP rowsSEXP, SEXP usualSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< size_t >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< double >::type usual(usualSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_least_propensity(rows, usual));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_study(data, settings, runner));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_fit_folds
-Rcpp::List cpp_fit_folds(const Rcpp::List& data, const Rcpp::List& settings, const std::vector<int>& folds, int threads, SEXP progress);
-RcppExport SEXP _ptcate_cpp_fit_folds(SEXP dataSEXP, SEXP settingsSEXP, SEXP foldsSEXP, SEXP threadsSEXP, SEXP progressSEXP) {
+Rcpp::List cpp_fit_folds(const Rcpp::List& data, const Rcpp::List& settings, const std::vector<int>& folds, int threads);
+RcppExport SEXP _ptcate_cpp_fit_folds(SEXP dataSEXP, SEXP settingsSEXP, SEXP foldsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type folds(foldsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_folds(data, settings, folds, threads, progress));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_folds(data, settings, folds, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_fit_final
-Rcpp::List cpp_fit_final(const Rcpp::List& data, const Rcpp::List& settings, const Rcpp::List& folds, int threads, SEXP progress);
-RcppExport SEXP _ptcate_cpp_fit_final(SEXP dataSEXP, SEXP settingsSEXP, SEXP foldsSEXP, SEXP threadsSEXP, SEXP progressSEXP) {
+// cpp_score_new_rows
+Rcpp::List cpp_score_new_rows(const Rcpp::List& data, const Rcpp::List& models, const Rcpp::List& settings, int threads);
+RcppExport SEXP _ptcate_cpp_score_new_rows(SEXP dataSEXP, SEXP modelsSEXP, SEXP settingsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type folds(foldsSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_final(data, settings, folds, threads, progress));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_score_rows
-Rcpp::List cpp_score_rows(const Rcpp::List& data, const Rcpp::List& folds, const Rcpp::List& path, int threads);
-RcppExport SEXP _ptcate_cpp_score_rows(SEXP dataSEXP, SEXP foldsSEXP, SEXP pathSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type folds(foldsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type path(pathSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_score_rows(data, folds, path, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_cross_fit
-Rcpp::List cpp_cross_fit(const Rcpp::List& data, const Rcpp::List& settings, int threads);
-RcppExport SEXP _ptcate_cpp_cross_fit(SEXP dataSEXP, SEXP settingsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type models(modelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cross_fit(data, settings, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_score_new_rows(data, models, settings, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_fit_sparse_sum
-Rcpp::List cpp_fit_sparse_sum(const Rcpp::List& design, SEXP values, size_t most_rows, int threads);
-RcppExport SEXP _ptcate_cpp_fit_sparse_sum(SEXP designSEXP, SEXP valuesSEXP, SEXP most_rowsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< size_t >::type most_rows(most_rowsSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_sparse_sum(design, values, most_rows, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_complete_outcomes
-Rcpp::List cpp_complete_outcomes(const Rcpp::List& data, const Rcpp::List& incomplete, const Rcpp::List& settings, bool for_training, int threads);
-RcppExport SEXP _ptcate_cpp_complete_outcomes(SEXP dataSEXP, SEXP incompleteSEXP, SEXP settingsSEXP, SEXP for_trainingSEXP, SEXP threadsSEXP) {
+// cpp_survival_curves
+Rcpp::List cpp_survival_curves(const Rcpp::List& data, const Rcpp::List& settings, const std::vector<double>& times, int threads);
+RcppExport SEXP _ptcate_cpp_survival_curves(SEXP dataSEXP, SEXP settingsSEXP, SEXP timesSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type incomplete(incompleteSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    Rcpp::traits::input_parameter< bool >::type for_training(for_trainingSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_complete_outcomes(data, incomplete, settings, for_training, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_survival_scores
-Rcpp::List cpp_survival_scores(const Rcpp::List& data, const Rcpp::List& incomplete, const Rcpp::List& settings, const std::vector<double>& times, int threads);
-RcppExport SEXP _ptcate_cpp_survival_scores(SEXP dataSEXP, SEXP incompleteSEXP, SEXP settingsSEXP, SEXP timesSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type incomplete(incompleteSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type times(timesSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_survival_scores(data, incomplete, settings, times, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_survival_curves(data, settings, times, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_means
+Rcpp::List cpp_means(SEXP rows, SEXP values, SEXP group, size_t groups);
+RcppExport SEXP _ptcate_cpp_means(SEXP rowsSEXP, SEXP valuesSEXP, SEXP groupSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< size_t >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_means(rows, values, group, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_intervals
+Rcpp::List cpp_intervals(SEXP estimates, double level);
+RcppExport SEXP _ptcate_cpp_intervals(SEXP estimatesSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_intervals(estimates, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_critical_value
+double cpp_critical_value(double level, double freedom);
+RcppExport SEXP _ptcate_cpp_critical_value(SEXP levelSEXP, SEXP freedomSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< double >::type freedom(freedomSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_critical_value(level, freedom));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_holm
+std::vector<double> cpp_holm(const std::vector<double>& p_values);
+RcppExport SEXP _ptcate_cpp_holm(SEXP p_valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type p_values(p_valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_holm(p_values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pseudo_outcomes
+std::vector<double> cpp_pseudo_outcomes(SEXP rows, const std::string& type);
+RcppExport SEXP _ptcate_cpp_pseudo_outcomes(SEXP rowsSEXP, SEXP typeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pseudo_outcomes(rows, type));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -321,28 +267,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_predict
-Rcpp::List cpp_predict(const Rcpp::List& ensemble, const Rcpp::List& design, int threads);
-RcppExport SEXP _ptcate_cpp_predict(SEXP ensembleSEXP, SEXP designSEXP, SEXP threadsSEXP) {
+// cpp_predict_nuisances
+Rcpp::List cpp_predict_nuisances(const Rcpp::List& models, const Rcpp::List& design, size_t arms, bool is_binary, int threads);
+RcppExport SEXP _ptcate_cpp_predict_nuisances(SEXP modelsSEXP, SEXP designSEXP, SEXP armsSEXP, SEXP is_binarySEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type ensemble(ensembleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type models(modelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_predict(ensemble, design, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_predict_propensity
-Rcpp::List cpp_predict_propensity(const Rcpp::List& ensemble, size_t arms, const Rcpp::List& design, int threads);
-RcppExport SEXP _ptcate_cpp_predict_propensity(SEXP ensembleSEXP, SEXP armsSEXP, SEXP designSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type ensemble(ensembleSEXP);
     Rcpp::traits::input_parameter< size_t >::type arms(armsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_binary(is_binarySEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_predict_propensity(ensemble, arms, design, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_predict_nuisances(models, design, arms, is_binary, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -383,92 +318,182 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_reach
-std::vector<double> cpp_reach(const Rcpp::List& design);
-RcppExport SEXP _ptcate_cpp_reach(SEXP designSEXP) {
+// cpp_are_supported
+std::vector<bool> cpp_are_supported(const Rcpp::List& stored, const Rcpp::List& design, int threads);
+RcppExport SEXP _ptcate_cpp_are_supported(SEXP storedSEXP, SEXP designSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type stored(storedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_reach(design));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_are_within_reach
-Rcpp::LogicalVector cpp_are_within_reach(const Rcpp::List& design, const std::vector<double>& reach);
-RcppExport SEXP _ptcate_cpp_are_within_reach(SEXP designSEXP, SEXP reachSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type reach(reachSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_are_within_reach(design, reach));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_are_supported(stored, design, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_best_arms
-Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, const Rcpp::List& stakes, double multiplier, size_t rows);
-RcppExport SEXP _ptcate_cpp_best_arms(SEXP effectsSEXP, SEXP stakesSEXP, SEXP multiplierSEXP, SEXP rowsSEXP) {
+Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes, const std::vector<double>& multipliers);
+RcppExport SEXP _ptcate_cpp_best_arms(SEXP effectsSEXP, SEXP stakesSEXP, SEXP multipliersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type stakes(stakesSEXP);
-    Rcpp::traits::input_parameter< double >::type multiplier(multiplierSEXP);
-    Rcpp::traits::input_parameter< size_t >::type rows(rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_best_arms(effects, stakes, multiplier, rows));
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type multipliers(multipliersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_best_arms(effects, stakes, multipliers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_smooth_choices
+Rcpp::List cpp_smooth_choices(const Rcpp::List& effects, SEXP stakes, const std::vector<double>& multipliers, SEXP sharpness);
+RcppExport SEXP _ptcate_cpp_smooth_choices(SEXP effectsSEXP, SEXP stakesSEXP, SEXP multipliersSEXP, SEXP sharpnessSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type multipliers(multipliersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sharpness(sharpnessSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_smooth_choices(effects, stakes, multipliers, sharpness));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_allocate
-Rcpp::List cpp_allocate(const Rcpp::List& effects, const Rcpp::List& stakes, const Rcpp::List& rows);
-RcppExport SEXP _ptcate_cpp_allocate(SEXP effectsSEXP, SEXP stakesSEXP, SEXP rowsSEXP) {
+Rcpp::List cpp_allocate(const Rcpp::List& effects, SEXP stakes, SEXP weights, SEXP fold);
+RcppExport SEXP _ptcate_cpp_allocate(SEXP effectsSEXP, SEXP stakesSEXP, SEXP weightsSEXP, SEXP foldSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type stakes(stakesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_allocate(effects, stakes, rows));
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fold(foldSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_allocate(effects, stakes, weights, fold));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_average_effects
+Rcpp::List cpp_average_effects(SEXP rows, const std::string& target);
+RcppExport SEXP _ptcate_cpp_average_effects(SEXP rowsSEXP, SEXP targetSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_average_effects(rows, target));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_group_effects
-Rcpp::List cpp_group_effects(const Rcpp::List& rows, size_t arm, const std::string& target, bool is_ratio, SEXP group, const std::vector<bool>& is_wanted, const std::vector<double>& cutoffs);
-RcppExport SEXP _ptcate_cpp_group_effects(SEXP rowsSEXP, SEXP armSEXP, SEXP targetSEXP, SEXP is_ratioSEXP, SEXP groupSEXP, SEXP is_wantedSEXP, SEXP cutoffsSEXP) {
+Rcpp::List cpp_group_effects(SEXP rows, size_t arm, const std::string& target, bool is_ratio, SEXP group, size_t groups);
+RcppExport SEXP _ptcate_cpp_group_effects(SEXP rowsSEXP, SEXP armSEXP, SEXP targetSEXP, SEXP is_ratioSEXP, SEXP groupSEXP, SEXP groupsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
     Rcpp::traits::input_parameter< bool >::type is_ratio(is_ratioSEXP);
     Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
-    Rcpp::traits::input_parameter< const std::vector<bool>& >::type is_wanted(is_wantedSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type cutoffs(cutoffsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_group_effects(rows, arm, target, is_ratio, group, is_wanted, cutoffs));
+    Rcpp::traits::input_parameter< size_t >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_effects(rows, arm, target, is_ratio, group, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_thin_groups
+std::vector<bool> cpp_thin_groups(SEXP rows, size_t arm, SEXP group, size_t groups);
+RcppExport SEXP _ptcate_cpp_thin_groups(SEXP rowsSEXP, SEXP armSEXP, SEXP groupSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< size_t >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_thin_groups(rows, arm, group, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_least_group_size
+Rcpp::List cpp_least_group_size();
+RcppExport SEXP _ptcate_cpp_least_group_size() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_least_group_size());
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_searched_effects
+Rcpp::List cpp_searched_effects(SEXP rows, size_t arm, SEXP group, const std::vector<double>& rivals, double level);
+RcppExport SEXP _ptcate_cpp_searched_effects(SEXP rowsSEXP, SEXP armSEXP, SEXP groupSEXP, SEXP rivalsSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type rivals(rivalsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_searched_effects(rows, arm, group, rivals, level));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_project_effect
-Rcpp::List cpp_project_effect(const Rcpp::List& rows, size_t arm, const std::string& target, const Rcpp::List& columns);
+Rcpp::List cpp_project_effect(SEXP rows, size_t arm, const std::string& target, SEXP columns);
 RcppExport SEXP _ptcate_cpp_project_effect(SEXP rowsSEXP, SEXP armSEXP, SEXP targetSEXP, SEXP columnsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_project_effect(rows, arm, target, columns));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_balance
-Rcpp::List cpp_balance(const Rcpp::List& rows, size_t arm, const std::string& target, const Rcpp::Function& columns_of, int variables);
+Rcpp::List cpp_balance(SEXP rows, size_t arm, const std::string& target, const Rcpp::Function& columns_of, int variables);
 RcppExport SEXP _ptcate_cpp_balance(SEXP rowsSEXP, SEXP armSEXP, SEXP targetSEXP, SEXP columns_ofSEXP, SEXP variablesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type columns_of(columns_ofSEXP);
     Rcpp::traits::input_parameter< int >::type variables(variablesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_balance(rows, arm, target, columns_of, variables));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_calibration
+Rcpp::List cpp_calibration(SEXP rows, size_t arm, size_t gamma, size_t most_groups, SEXP modifiers, int seed);
+RcppExport SEXP _ptcate_cpp_calibration(SEXP rowsSEXP, SEXP armSEXP, SEXP gammaSEXP, SEXP most_groupsSEXP, SEXP modifiersSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type arm(armSEXP);
+    Rcpp::traits::input_parameter< size_t >::type gamma(gammaSEXP);
+    Rcpp::traits::input_parameter< size_t >::type most_groups(most_groupsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type modifiers(modifiersSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_calibration(rows, arm, gamma, most_groups, modifiers, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shuffled_change
+double cpp_shuffled_change(SEXP rows, SEXP effects, const Rcpp::List& shuffles);
+RcppExport SEXP _ptcate_cpp_shuffled_change(SEXP rowsSEXP, SEXP effectsSEXP, SEXP shufflesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shuffles(shufflesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shuffled_change(rows, effects, shuffles));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_reliance
+Rcpp::List cpp_reliance(SEXP rows, SEXP effects, const Rcpp::List& shuffles, const std::vector<double>& slope_p_values);
+RcppExport SEXP _ptcate_cpp_reliance(SEXP rowsSEXP, SEXP effectsSEXP, SEXP shufflesSEXP, SEXP slope_p_valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type shuffles(shufflesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type slope_p_values(slope_p_valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_reliance(rows, effects, shuffles, slope_p_values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -510,43 +535,46 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_ptcate_cpp_pseudo_outcomes", (DL_FUNC) &_ptcate_cpp_pseudo_outcomes, 3},
-    {"_ptcate_cpp_mean", (DL_FUNC) &_ptcate_cpp_mean, 4},
-    {"_ptcate_cpp_average_effects", (DL_FUNC) &_ptcate_cpp_average_effects, 4},
-    {"_ptcate_cpp_support_cutoffs", (DL_FUNC) &_ptcate_cpp_support_cutoffs, 2},
-    {"_ptcate_cpp_policy_values", (DL_FUNC) &_ptcate_cpp_policy_values, 5},
-    {"_ptcate_cpp_effect_error", (DL_FUNC) &_ptcate_cpp_effect_error, 2},
+    {"_ptcate_cpp_overlap", (DL_FUNC) &_ptcate_cpp_overlap, 1},
+    {"_ptcate_cpp_supported_rows", (DL_FUNC) &_ptcate_cpp_supported_rows, 1},
+    {"_ptcate_cpp_rule_values", (DL_FUNC) &_ptcate_cpp_rule_values, 4},
     {"_ptcate_cpp_gain_curve", (DL_FUNC) &_ptcate_cpp_gain_curve, 6},
-    {"_ptcate_cpp_test_covariates", (DL_FUNC) &_ptcate_cpp_test_covariates, 4},
+    {"_ptcate_cpp_results", (DL_FUNC) &_ptcate_cpp_results, 2},
+    {"_ptcate_cpp_judge", (DL_FUNC) &_ptcate_cpp_judge, 2},
     {"_ptcate_cpp_instruction_set", (DL_FUNC) &_ptcate_cpp_instruction_set, 0},
     {"_ptcate_cpp_summarise", (DL_FUNC) &_ptcate_cpp_summarise, 2},
     {"_ptcate_cpp_has_infinite", (DL_FUNC) &_ptcate_cpp_has_infinite, 2},
-    {"_ptcate_cpp_assign_folds", (DL_FUNC) &_ptcate_cpp_assign_folds, 4},
-    {"_ptcate_cpp_split_seed", (DL_FUNC) &_ptcate_cpp_split_seed, 2},
-    {"_ptcate_cpp_least_propensity", (DL_FUNC) &_ptcate_cpp_least_propensity, 2},
-    {"_ptcate_cpp_fit_folds", (DL_FUNC) &_ptcate_cpp_fit_folds, 5},
-    {"_ptcate_cpp_fit_final", (DL_FUNC) &_ptcate_cpp_fit_final, 5},
-    {"_ptcate_cpp_score_rows", (DL_FUNC) &_ptcate_cpp_score_rows, 4},
-    {"_ptcate_cpp_cross_fit", (DL_FUNC) &_ptcate_cpp_cross_fit, 3},
-    {"_ptcate_cpp_fit_sparse_sum", (DL_FUNC) &_ptcate_cpp_fit_sparse_sum, 4},
-    {"_ptcate_cpp_complete_outcomes", (DL_FUNC) &_ptcate_cpp_complete_outcomes, 5},
-    {"_ptcate_cpp_survival_scores", (DL_FUNC) &_ptcate_cpp_survival_scores, 5},
+    {"_ptcate_cpp_fit_study", (DL_FUNC) &_ptcate_cpp_fit_study, 3},
+    {"_ptcate_cpp_fit_folds", (DL_FUNC) &_ptcate_cpp_fit_folds, 4},
+    {"_ptcate_cpp_score_new_rows", (DL_FUNC) &_ptcate_cpp_score_new_rows, 4},
+    {"_ptcate_cpp_survival_curves", (DL_FUNC) &_ptcate_cpp_survival_curves, 4},
+    {"_ptcate_cpp_means", (DL_FUNC) &_ptcate_cpp_means, 4},
+    {"_ptcate_cpp_intervals", (DL_FUNC) &_ptcate_cpp_intervals, 2},
+    {"_ptcate_cpp_critical_value", (DL_FUNC) &_ptcate_cpp_critical_value, 2},
+    {"_ptcate_cpp_holm", (DL_FUNC) &_ptcate_cpp_holm, 1},
+    {"_ptcate_cpp_pseudo_outcomes", (DL_FUNC) &_ptcate_cpp_pseudo_outcomes, 2},
     {"_ptcate_cpp_gradient", (DL_FUNC) &_ptcate_cpp_gradient, 2},
     {"_ptcate_cpp_steps", (DL_FUNC) &_ptcate_cpp_steps, 5},
     {"_ptcate_cpp_peak_flops", (DL_FUNC) &_ptcate_cpp_peak_flops, 1},
     {"_ptcate_cpp_plain_numbers", (DL_FUNC) &_ptcate_cpp_plain_numbers, 4},
-    {"_ptcate_cpp_predict", (DL_FUNC) &_ptcate_cpp_predict, 3},
-    {"_ptcate_cpp_predict_propensity", (DL_FUNC) &_ptcate_cpp_predict_propensity, 4},
+    {"_ptcate_cpp_predict_nuisances", (DL_FUNC) &_ptcate_cpp_predict_nuisances, 5},
     {"_ptcate_cpp_predict_each", (DL_FUNC) &_ptcate_cpp_predict_each, 3},
     {"_ptcate_cpp_effect_deviations", (DL_FUNC) &_ptcate_cpp_effect_deviations, 4},
     {"_ptcate_cpp_are_sound_models", (DL_FUNC) &_ptcate_cpp_are_sound_models, 3},
-    {"_ptcate_cpp_reach", (DL_FUNC) &_ptcate_cpp_reach, 1},
-    {"_ptcate_cpp_are_within_reach", (DL_FUNC) &_ptcate_cpp_are_within_reach, 2},
-    {"_ptcate_cpp_best_arms", (DL_FUNC) &_ptcate_cpp_best_arms, 4},
-    {"_ptcate_cpp_allocate", (DL_FUNC) &_ptcate_cpp_allocate, 3},
-    {"_ptcate_cpp_group_effects", (DL_FUNC) &_ptcate_cpp_group_effects, 7},
+    {"_ptcate_cpp_are_supported", (DL_FUNC) &_ptcate_cpp_are_supported, 3},
+    {"_ptcate_cpp_best_arms", (DL_FUNC) &_ptcate_cpp_best_arms, 3},
+    {"_ptcate_cpp_smooth_choices", (DL_FUNC) &_ptcate_cpp_smooth_choices, 4},
+    {"_ptcate_cpp_allocate", (DL_FUNC) &_ptcate_cpp_allocate, 4},
+    {"_ptcate_cpp_average_effects", (DL_FUNC) &_ptcate_cpp_average_effects, 2},
+    {"_ptcate_cpp_group_effects", (DL_FUNC) &_ptcate_cpp_group_effects, 6},
+    {"_ptcate_cpp_thin_groups", (DL_FUNC) &_ptcate_cpp_thin_groups, 4},
+    {"_ptcate_cpp_least_group_size", (DL_FUNC) &_ptcate_cpp_least_group_size, 0},
+    {"_ptcate_cpp_searched_effects", (DL_FUNC) &_ptcate_cpp_searched_effects, 5},
     {"_ptcate_cpp_project_effect", (DL_FUNC) &_ptcate_cpp_project_effect, 4},
     {"_ptcate_cpp_balance", (DL_FUNC) &_ptcate_cpp_balance, 5},
+    {"_ptcate_cpp_calibration", (DL_FUNC) &_ptcate_cpp_calibration, 6},
+    {"_ptcate_cpp_shuffled_change", (DL_FUNC) &_ptcate_cpp_shuffled_change, 3},
+    {"_ptcate_cpp_reliance", (DL_FUNC) &_ptcate_cpp_reliance, 4},
     {"_ptcate_cpp_chart_cells", (DL_FUNC) &_ptcate_cpp_chart_cells, 2},
     {"_ptcate_cpp_step_boundary", (DL_FUNC) &_ptcate_cpp_step_boundary, 3},
     {"_ptcate_cpp_search_tree", (DL_FUNC) &_ptcate_cpp_search_tree, 4},

@@ -1,8 +1,11 @@
 // Bindings for fitting.
-#include "convert.h"
-#include "core/evaluate/support.h"
-#include "core/fit/out_of_fold.h"
-#include "core/learn/stack/sparse_sum.h"
+#include <array>
+
+#include "convert_results.h"
+#include "convert_runner.h"
+#include "core/study/fit_study.h"
+#include "core/study/new_rows.h"
+#include "core/study/survival_curves.h"
 
 using ptcate::to_r;
 using Rcpp::List;
@@ -10,16 +13,19 @@ using Rcpp::Named;
 
 namespace {
 
-// A list of `count` new vectors, whose memory is added to `out` for the core to fill.
-template <typename Vector, typename T>
-List new_columns(size_t count, size_t rows, std::vector<T*>& out) {
-  List columns(count);
-  for (auto&& slot : columns) {
-    Vector column(Rcpp::no_init(static_cast<R_xlen_t>(rows)));
-    slot = column;
-    out.push_back(column.begin());
-  }
-  return columns;
+std::optional<double> number_if_any(const ptcate::Record& record) {
+  return record.empty() ? std::nullopt : std::optional(record.number());
+}
+
+ptcate::Clipping clipping_from(const ptcate::Record& settings) {
+  return {number_if_any(settings["asked_clip"]), settings["clip"].number(),
+          settings["is_known"].number() != 0};
+}
+
+List folds_to_r(const std::vector<ptcate::FoldFit>& folds) {
+  List list;
+  for (const ptcate::FoldFit& fold : folds) list.push_back(to_r(fold));
+  return list;
 }
 
 }  // namespace
@@ -44,119 +50,72 @@ bool cpp_has_infinite(SEXP values, size_t rows) {
          std::any_of(reals, reals + rows, [](double value) { return std::isinf(value); });
 }
 
-// Returns fold numbers from 0. `clusters` may be NULL.
+// The whole fit. Its `rows` are the fields to add to those of `data`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::IntegerVector cpp_assign_folds(SEXP arm, SEXP clusters, size_t folds, int seed) {
-  const size_t rows = Rf_xlength(arm);
-  ptcate::Units units{ptcate::first_rows(rows), {}, {}, {}, ptcate::kMostArms};
-  units.arm.assign(INTEGER_RO(arm), INTEGER_RO(arm) + rows);
-  if (Rf_isNull(clusters) == 0)
-    units.cluster.assign(INTEGER_RO(clusters), INTEGER_RO(clusters) + rows);
-  const ptcate::Rows fold =
-      ptcate::assign_folds(units, folds, ptcate::Seed(static_cast<uint64_t>(seed)));
-  return {fold.begin(), fold.end()};
+Rcpp::List cpp_fit_study(const Rcpp::List& data, const Rcpp::List& settings,
+                         const Rcpp::List& runner) {
+  const ptcate::Study study = ptcate::study_from(data);
+  const ptcate::Record asked = ptcate::record_from(settings);
+  ptcate::Plan plan{ptcate::settings_from(settings), clipping_from(asked), {}};
+  if (!asked["repeats"].empty()) plan.repeats = asked["repeats"].count();
+  ptcate::RFoldRunner door(runner, study);
+  ptcate::Fit fit =
+      ptcate::fit_study(study, *ptcate::outcome_from(study.record["outcome"], study.size()),
+                        ptcate::identification_of(study.record), plan, door);
+  const List support =
+      List::create(Named("model") = fit.support.model ? Rcpp::RObject(to_r(*fit.support.model))
+                                                      : Rcpp::RObject(),
+                   Named("reach") = fit.support.reach);
+  return List::create(Named("path") = to_r(fit.path), Named("folds") = folds_to_r(fit.folds),
+                      Named("spread") = to_r(fit.spread), Named("support") = support,
+                      Named("rows") = to_r(std::move(fit.rows)),
+                      Named("results") = to_r(fit.results), Named("clip") = fit.least_propensity,
+                      Named("unseen") = static_cast<int>(fit.unseen));
 }
 
-// The seed of a later split of the rows.
-// [[Rcpp::export(rng = false)]]
-int cpp_split_seed(int seed, size_t split) {
-  const ptcate::Seed splits = ptcate::Seed(static_cast<uint64_t>(seed)).stream("splits");
-  return static_cast<int>(splits.child(split).value() >> 33U);
-}
-
-// [[Rcpp::export(rng = false)]]
-double cpp_least_propensity(size_t rows, double usual) {
-  return ptcate::least_propensity(rows, usual);
-}
-
+// A worker's part of a fit.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_folds(const Rcpp::List& data, const Rcpp::List& settings,
-                         const std::vector<int>& folds, int threads, SEXP progress) {
+                         const std::vector<int>& folds, int threads) {
   const ptcate::Study study = ptcate::study_from(data);
   const ptcate::Settings plan = ptcate::settings_from(settings);
   std::vector<ptcate::FoldFit> fits(folds.size());
-  ptcate::run_from_r(threads, progress, [&] {
-    ptcate::run_jobs(folds.size(),
-                     [&](size_t job) { fits[job] = ptcate::fit_fold(study, plan, folds[job]); });
+  ptcate::run_from_r(threads, nullptr, [&] {
+    ptcate::run_jobs(folds.size(), [&](size_t job) {
+      fits[job] = ptcate::identification_of(study.record).train_fold(study, plan, folds[job]);
+    });
   });
-  List out;
-  for (const ptcate::FoldFit& fit : fits) out.push_back(ptcate::to_r(fit));
-  return out;
+  return folds_to_r(fits);
 }
 
-// Returns the final `path`, each gamma's `shares` of the treatments, the `instability` of
-// ranks, and the `spread` of effects.
+// Returns the fields to add to the `rows` of `data`, and how they were found to be `assigned`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_final(const Rcpp::List& data, const Rcpp::List& settings,
-                         const Rcpp::List& folds, int threads, SEXP progress) {
+Rcpp::List cpp_score_new_rows(const Rcpp::List& data, const Rcpp::List& models,
+                              const Rcpp::List& settings, int threads) {
+  constexpr std::array<const char*, 5> kAssignments{"alike", "unmodelled", "sharper", "other",
+                                                    "other_but_few"};
+  const ptcate::Study study = ptcate::study_from(data);
+  const ptcate::Nuisances stored = ptcate::nuisances_from(models, study.covariates.columns.size());
+  const ptcate::Settings plan = ptcate::settings_from(settings);
+  const ptcate::Clipping clipping = clipping_from(ptcate::record_from(settings));
+  ptcate::ScoredRows scored = ptcate::computed(
+      threads, [&] { return ptcate::score_new_rows(study, stored, plan, clipping); });
+  return List::create(Named("rows") = to_r(std::move(scored.fields)),
+                      Named("assigned") = kAssignments[static_cast<size_t>(scored.assignment)]);
+}
+
+// Returns a table per rule.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_survival_curves(const Rcpp::List& data, const Rcpp::List& settings,
+                               const std::vector<double>& times, int threads) {
   const ptcate::Study study = ptcate::study_from(data);
   const ptcate::Settings plan = ptcate::settings_from(settings);
-  const std::vector<ptcate::FoldFit> fits = ptcate::folds_from(folds, study);
-  ptcate::Path path;
-  ptcate::Outputs shares;
-  ptcate::Doubles instability;
-  ptcate::EffectSpread spread;
-  ptcate::run_from_r(threads, progress, [&] {
-    path = ptcate::fit_final(study, plan, fits);
-    shares = ptcate::rule_shares(study, path);
-    instability = ptcate::rank_instability(study, fits);
-    spread = ptcate::fit_effect_spread(study, fits, path, plan);
-  });
-  return List::create(Named("path") = to_r(path), Named("shares") = to_r(shares),
-                      Named("instability") = instability, Named("spread") = to_r(spread));
-}
-
-// Returns the out-of-fold columns of the table of scores, but for a propensity given as one number.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_score_rows(const Rcpp::List& data, const Rcpp::List& folds, const Rcpp::List& path,
-                          int threads) {
-  using Rcpp::NumericVector;
-  const ptcate::Study study = ptcate::study_from(data);
-  const std::vector<ptcate::FoldFit> fits = ptcate::folds_from(folds, study);
-  const ptcate::Path final_path = ptcate::path_from(path, study);
-  const size_t rows = study.size();
-  const size_t gammas = fits[0].path.points.size();
-  const bool is_constant = !study.propensity.empty() && study.propensity[0].rows == 1;
-  ptcate::RowResults out;
-  List effects(gammas);
-  for (auto&& slot : effects)
-    slot = new_columns<NumericVector>(study.arms - 1, rows, out.effects.emplace_back());
-  List columns =
-      List::create(Named("mu") = new_columns<NumericVector>(study.arms, rows, out.mu),
-                   Named("propensity") =
-                       is_constant ? List(data["propensity"])
-                                   : new_columns<NumericVector>(study.arms, rows, out.propensity),
-                   Named("effects") = effects,
-                   Named("choices") = new_columns<Rcpp::RawVector>(gammas, rows, out.choices),
-                   Named("votes") = new_columns<NumericVector>(study.arms - 1, rows, out.votes));
-  ptcate::run_from_r(threads, R_NilValue,
-                     [&] { ptcate::score_rows(study, fits, final_path, out); });
-  return columns;
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_cross_fit(const Rcpp::List& data, const Rcpp::List& settings, int threads) {
-  const ptcate::Study study = ptcate::study_from(data);
-  const ptcate::Settings plan = ptcate::settings_from(settings);
-  ptcate::Estimates estimates;
-  ptcate::run_from_r(threads, R_NilValue,
-                     [&] { estimates = ptcate::cross_fit_nuisances(study, plan); });
-  return List::create(Named("mu") = to_r(std::move(estimates.mu)),
-                      Named("propensity") = to_r(std::move(estimates.propensity)));
-}
-
-// Returns a model of `values`, fitted on at most `most_rows` rows.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_sparse_sum(const Rcpp::List& design, SEXP values, size_t most_rows,
-                              int threads) {
-  const ptcate::Table table = ptcate::table_from(design);
-  const ptcate::Rows rows = ptcate::spaced_rows(table.rows, most_rows);
-  const ptcate::Sample sample(table, {rows, ptcate::Floats(rows.size(), 1), {}, {}},
-                              ptcate::values_at(ptcate::reals_in(values, table.rows), rows));
-  ptcate::Model model;
-  ptcate::run_from_r(threads, R_NilValue, [&] {
-    model = ptcate::fit_sparse_sum(sample, ptcate::bin_covariates(table, rows), {1, 40, 1e-3},
-                                   ptcate::Seed());
-  });
-  return to_r(model);
+  List tables;
+  for (const ptcate::Curve& curve :
+       ptcate::computed(threads, [&] { return ptcate::survival_curves(study, plan, times); })) {
+    tables.push_back(List::create(Named("survival") = curve.chance,
+                                  Named("std_error") = curve.std_error,
+                                  Named("conf_low") = curve.low, Named("conf_high") = curve.high));
+  }
+  return tables;
 }

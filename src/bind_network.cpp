@@ -50,7 +50,7 @@ class Problem {
 template <typename Work>
 double seconds_of(const Work& work) {
   double seconds = 0;
-  ptcate::run_from_r(1, R_NilValue, [&] {
+  ptcate::run_from_r(1, nullptr, [&] {
     const auto start = std::chrono::steady_clock::now();
     work();
     seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -66,7 +66,7 @@ double seconds_of(const Work& work) {
 Rcpp::List cpp_gradient(const Rcpp::List& problem, bool reference) {
   Problem batch(problem);
   ptcate::LossAndGradient result;
-  ptcate::run_from_r(1, R_NilValue, [&] {
+  ptcate::run_from_r(1, nullptr, [&] {
     if (reference) {
       result = ptcate::reference_gradient(batch.network, batch.objective, batch.rows);
       return;

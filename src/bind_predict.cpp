@@ -2,7 +2,9 @@
 #include <cmath>
 
 #include "convert.h"
-#include "core/decide/budget.h"
+#include "core/decide/allocation.h"
+#include "core/limit/limits.h"
+#include "core/study/support.h"
 
 using ptcate::to_r;
 
@@ -21,6 +23,22 @@ bool is_plain_numbers(SEXP values, size_t rows) {
   const double* reals = REAL_RO(values);
   return std::none_of(reals, reals + rows, [](double value) { return std::isinf(value); });
 }
+
+// Effects, by treatment, with the stakes of their rows.
+struct Offers {
+  ptcate::Rows rows;
+  ptcate::Stakes stakes;
+  ptcate::Outputs benefits;
+
+  Offers(const Rcpp::List& effects, SEXP stored, const ptcate::Doubles& multipliers)
+      : rows(ptcate::first_rows(Rf_xlength(effects[0]))),
+        stakes(ptcate::stakes_from(ptcate::record_from(stored), rows.size())) {
+    ptcate::require(static_cast<size_t>(effects.size()) == stakes.treatments() &&
+                        multipliers.size() <= stakes.limits.size(),
+                    "the rule does not match its costs and limits");
+    benefits = stakes.benefits(ptcate::outputs_in(effects, rows.size()), rows, multipliers);
+  }
+};
 
 }  // namespace
 
@@ -41,29 +59,20 @@ Rcpp::List cpp_plain_numbers(const Rcpp::List& columns, const Rcpp::List& variab
   return plain;
 }
 
-// Returns one vector per output of the ensemble.
+// Returns the `mu` and `propensity` of each arm, by those of the `models` that there are.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_predict(const Rcpp::List& ensemble, const Rcpp::List& design, int threads) {
-  const ptcate::Table table = ptcate::table_from(design);
-  const ptcate::Ensemble models = ptcate::ensemble_from(ensemble, table.columns.size());
-  ptcate::Outputs outputs;
-  ptcate::run_from_r(threads_for(table, threads), R_NilValue, [&] {
-    outputs = ptcate::predict(models, table, ptcate::first_rows(table.rows));
+Rcpp::List cpp_predict_nuisances(const Rcpp::List& models, const Rcpp::List& design, size_t arms,
+                                 bool is_binary, int threads) {
+  ptcate::Study study;
+  study.covariates = ptcate::table_from(design);
+  study.arms = arms;
+  study.is_binary = is_binary;
+  const ptcate::Nuisances stored = ptcate::nuisances_from(models, study.covariates.columns.size());
+  ptcate::Estimates estimates = ptcate::computed(threads_for(study.covariates, threads), [&] {
+    return ptcate::estimate(stored, study, ptcate::first_rows(study.size()), 0);
   });
-  return to_r(std::move(outputs));
-}
-
-// Returns one vector per arm.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_predict_propensity(const Rcpp::List& ensemble, size_t arms, const Rcpp::List& design,
-                                  int threads) {
-  const ptcate::Table table = ptcate::table_from(design);
-  const ptcate::Ensemble models = ptcate::ensemble_from(ensemble, table.columns.size());
-  ptcate::Outputs outputs;
-  ptcate::run_from_r(threads_for(table, threads), R_NilValue, [&] {
-    outputs = ptcate::predict_propensity(models, arms, table, ptcate::first_rows(table.rows));
-  });
-  return to_r(std::move(outputs));
+  return Rcpp::List::create(Rcpp::Named("outcome") = to_r(std::move(estimates.mu)),
+                            Rcpp::Named("propensity") = to_r(std::move(estimates.propensity)));
 }
 
 // Returns each model's outputs in turn.
@@ -72,7 +81,7 @@ Rcpp::List cpp_predict_each(const Rcpp::List& models, const Rcpp::List& design, 
   const ptcate::Table table = ptcate::table_from(design);
   const std::vector<ptcate::Model> each = ptcate::models_from(models, table.columns.size());
   ptcate::Outputs outputs;
-  ptcate::run_from_r(threads_for(table, threads), R_NilValue, [&] {
+  ptcate::run_from_r(threads_for(table, threads), nullptr, [&] {
     outputs =
         ptcate::predict_each(ptcate::addresses_of(each), table, ptcate::first_rows(table.rows));
   });
@@ -86,7 +95,7 @@ Rcpp::List cpp_effect_deviations(const Rcpp::List& stored, const Rcpp::List& des
   const ptcate::Table table = ptcate::table_from(design);
   const ptcate::EffectSpread spread = ptcate::spread_from(stored, table.columns.size());
   ptcate::Outputs outputs;
-  ptcate::run_from_r(threads_for(table, threads), R_NilValue, [&] {
+  ptcate::run_from_r(threads_for(table, threads), nullptr, [&] {
     outputs = spread.deviations(table, ptcate::first_rows(table.rows), is_out_of_fold);
   });
   return to_r(std::move(outputs));
@@ -101,54 +110,47 @@ bool cpp_are_sound_models(const Rcpp::List& models, size_t columns, size_t outpu
   });
 }
 
-// Returns each number's largest standardised size, and 0 for a factor.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_reach(const Rcpp::List& design) {
+std::vector<bool> cpp_are_supported(const Rcpp::List& stored, const Rcpp::List& design,
+                                    int threads) {
   const ptcate::Table table = ptcate::table_from(design);
-  ptcate::Doubles reach(table.columns.size());
-  for (size_t j = 0; j < reach.size(); ++j) {
-    for (size_t i = 0; i < table.rows; ++i)
-      reach[j] = std::max(reach[j], table.columns[j].distance(i));
-  }
-  return reach;
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::LogicalVector cpp_are_within_reach(const Rcpp::List& design,
-                                         const std::vector<double>& reach) {
-  const ptcate::Table table = ptcate::table_from(design);
-  Rcpp::LogicalVector is_within(static_cast<R_xlen_t>(table.rows), TRUE);
-  for (size_t j = 0; j < table.columns.size(); ++j) {
-    const double most = reach.at(j);
-    for (size_t i = 0; i < table.rows; ++i) {
-      if (table.columns[j].distance(i) > most) is_within[static_cast<R_xlen_t>(i)] = FALSE;
-    }
-  }
-  return is_within;
+  ptcate::Support support{Rcpp::as<ptcate::Doubles>(stored["reach"]), {}};
+  if (stored.containsElementNamed("model") && Rf_isNull(stored["model"]) == 0)
+    support.model =
+        ptcate::models_from(Rcpp::List::create(stored["model"]), table.columns.size())[0];
+  return ptcate::computed(threads_for(table, threads), [&] { return support.holds(table); });
 }
 
 // Returns each row's best arm, from 0.
 // [[Rcpp::export(rng = false)]]
-Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, const Rcpp::List& stakes,
-                              double multiplier, size_t rows) {
-  const ptcate::Stakes terms = ptcate::stakes_from(stakes, rows);
-  const auto effect = ptcate::columns_in(effects, terms.treatments(), rows);
-  Rcpp::RawVector choices(Rcpp::no_init(static_cast<R_xlen_t>(rows)));
-  for (R_xlen_t i = 0; i < choices.size(); ++i) {
-    choices[i] = ptcate::best_arm(
-        effect.size(), [&](size_t j) { return terms.benefit(effect[j][i], j, i, multiplier); });
-  }
-  return choices;
+Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes,
+                              const std::vector<double>& multipliers) {
+  return Rcpp::wrap(ptcate::best_arms(Offers(effects, stakes, multipliers).benefits));
 }
 
-// Returns the `choices` that spend the budget best on `rows`, and their `cutoff`.
+// Returns one vector per arm.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_allocate(const Rcpp::List& effects, const Rcpp::List& stakes,
-                        const Rcpp::List& rows) {
-  const ptcate::Competition competition(effects, stakes, rows);
-  ptcate::Allocation allocation;
-  ptcate::run_from_r(1, R_NilValue, [&] { allocation = ptcate::allocate(competition.claims()); });
-  return Rcpp::List::create(Rcpp::Named("choices") = Rcpp::RawVector(allocation.choices.begin(),
-                                                                     allocation.choices.end()),
+Rcpp::List cpp_smooth_choices(const Rcpp::List& effects, SEXP stakes,
+                              const std::vector<double>& multipliers, SEXP sharpness) {
+  Offers offers(effects, stakes, multipliers);
+  return to_r(
+      ptcate::smooth_choices(std::move(offers.benefits),
+                             ptcate::record_from(sharpness).column<double>(offers.rows.size())));
+}
+
+// Returns the `choices` that spend the first limit best, and their `cutoff`. `fold` may be NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_allocate(const Rcpp::List& effects, SEXP stakes, SEXP weights, SEXP fold) {
+  const Offers offers(effects, stakes, {});
+  const size_t count = offers.rows.size();
+  ptcate::Claims claims{offers.stakes.limits.at(0),
+                        offers.rows,
+                        offers.benefits,
+                        ptcate::record_from(weights).column<double>(count),
+                        {}};
+  if (Rf_isNull(fold) == 0) claims.fold = ptcate::record_from(fold).codes(count, 1, count);
+  const ptcate::Allocation allocation =
+      ptcate::computed(1, [&] { return ptcate::allocate(claims); });
+  return Rcpp::List::create(Rcpp::Named("choices") = allocation.choices,
                             Rcpp::Named("cutoff") = allocation.cutoff);
 }

@@ -25,7 +25,7 @@ std::vector<int> cpp_chart_cells(const Rcpp::List& model, const Rcpp::List& desi
 // [[Rcpp::export(rng = false)]]
 double cpp_step_boundary(double centre, double scale, double knot) {
   double boundary = 0;
-  ptcate::run_from_r(1, R_NilValue, [&] {
+  ptcate::run_from_r(1, nullptr, [&] {
     boundary = ptcate::step_boundary(centre, scale, static_cast<float>(knot));
   });
   return boundary;
@@ -37,14 +37,14 @@ double cpp_step_boundary(double centre, double scale, double knot) {
 std::vector<int> cpp_search_tree(const Rcpp::List& design, const Rcpp::List& benefits, double gamma,
                                  const Rcpp::List& tree) {
   const ptcate::Table table = ptcate::table_from(design);
-  const ptcate::Outputs targets = ptcate::outputs_in(benefits, benefits.size(), table.rows);
+  const ptcate::Outputs targets = ptcate::outputs_in(benefits, table.rows);
   ptcate::require(table.rows > 0 && !targets.empty() && targets.size() < ptcate::kMostArms,
                   "the benefits do not match the arms");
   const ptcate::Units units{ptcate::first_rows(table.rows), ptcate::Floats(table.rows, 1), {}, {}};
   const ptcate::TreeShape shape{tree["depth"], tree["min_rows"]};
   const size_t bins = tree["bins"];
   ptcate::Chart chart;
-  ptcate::run_from_r(1, R_NilValue, [&] {
+  ptcate::run_from_r(1, nullptr, [&] {
     const ptcate::Grid grid(table, units, targets, bins, table.columns.size());
     chart.questions =
         ptcate::sketch_trees(grid, {{grid.width(), gamma, 0, {}}}, shape)[0].questions;

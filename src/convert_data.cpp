@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "convert.h"
+#include "core/limit/limits.h"
 
 namespace ptcate {
 namespace {
@@ -48,62 +49,50 @@ std::optional<Learner> nuisance_learner_from(const Rcpp::List& settings) {
   return learner;
 }
 
-std::vector<Supplied> supplied_from(SEXP by_arm, size_t rows) {
-  std::vector<Supplied> supplied;
-  for (R_xlen_t arm = 0; arm < Rf_xlength(by_arm); ++arm) {
-    SEXP values = VECTOR_ELT(by_arm, arm);
-    const size_t height = length_of(values) == 1 ? 1 : rows;
-    supplied.push_back({REAL_RO(values), height, length_of(values) / height});
-  }
-  return supplied;
+bool are_levels(const int32_t* codes, size_t rows, size_t levels) {
+  return std::all_of(codes, codes + rows, [levels](int32_t code) {
+    return code == NA_INTEGER || (code >= 1 && static_cast<size_t>(code) <= levels);
+  });
 }
 
-bool all_within(const PerRow<int32_t>& codes, size_t rows, int32_t lowest, size_t count,
-                bool allows_missing) {
-  for (size_t i = 0; i < rows; ++i) {
-    if (allows_missing && codes[i] == NA_INTEGER) continue;
-    if (codes[i] < lowest || static_cast<size_t>(codes[i] - lowest) >= count) return false;
+struct VectorToR {
+  Rcpp::RObject operator()(std::monostate /*nothing*/) const { return {}; }
+  Rcpp::RObject operator()(const std::string& text) const { return Rcpp::wrap(text); }
+  template <typename T>
+  Rcpp::RObject operator()(const Span<T>& values) const {
+    return Rcpp::wrap(values.data, values.data + values.size);
   }
-  return true;
-}
+};
 
 }  // namespace
 
-void require(bool holds, const char* what) {
-  if (!holds) throw std::invalid_argument(what);
+Record record_from(SEXP value) {
+  const size_t size = length_of(value);
+  if (TYPEOF(value) == REALSXP) return Record(Span<double>{REAL_RO(value), size});
+  if (TYPEOF(value) == INTSXP) return Record(Span<int32_t>{INTEGER_RO(value), size});
+  if (TYPEOF(value) == LGLSXP) return Record(Span<int32_t>{LOGICAL_RO(value), size});
+  if (TYPEOF(value) == RAWSXP) return Record(Span<uint8_t>{RAW_RO(value), size});
+  if (TYPEOF(value) == STRSXP && size == 1) return Record(std::string(CHAR(STRING_ELT(value, 0))));
+  Record record;
+  SEXP names = Rf_getAttrib(value, R_NamesSymbol);
+  for (R_xlen_t at = 0; TYPEOF(value) == VECSXP && at < Rf_xlength(value); ++at)
+    record.add(Rf_isNull(names) != 0 ? "" : CHAR(STRING_ELT(names, at)),
+               record_from(VECTOR_ELT(value, at)));
+  return record;
 }
 
-PerRow<double> reals_in(SEXP values, size_t rows) {
-  if (Rf_isNull(values) != 0) return {};
-  require(TYPEOF(values) == REALSXP && (length_of(values) == 1 || length_of(values) == rows),
-          "a numeric column has the wrong type or length");
-  return {REAL_RO(values), length_of(values)};
+Rcpp::RObject to_r(Record record) {
+  std::vector<Record::Part>& parts = record.parts();
+  if (parts.empty()) return std::visit(VectorToR(), record.value());
+  Rcpp::List list(parts.size());
+  for (R_xlen_t at = 0; at < list.size(); ++at)
+    list[at] = to_r(std::exchange(parts[at].record, {}));
+  if (!parts[0].name.empty()) list.names() = column_of(parts, &Record::Part::name);
+  return static_cast<SEXP>(list);
 }
 
-PerRow<int32_t> integers_in(SEXP values, size_t rows) {
-  if (Rf_isNull(values) != 0) return {};
-  require(TYPEOF(values) == INTSXP && (length_of(values) == 1 || length_of(values) == rows),
-          "an integer column has the wrong type or length");
-  return {INTEGER_RO(values), length_of(values)};
-}
-
-std::vector<PerRow<double>> columns_in(SEXP columns, size_t count, size_t rows) {
-  require(TYPEOF(columns) == VECSXP && length_of(columns) == count,
-          "a list of columns does not match the arms");
-  std::vector<PerRow<double>> views;
-  for (R_xlen_t k = 0; k < Rf_xlength(columns); ++k) {
-    views.push_back(reals_in(VECTOR_ELT(columns, k), rows));
-    require(rows == 0 || !views.back().empty(), "the per-row data are incomplete");
-  }
-  return views;
-}
-
-Outputs outputs_in(SEXP columns, size_t count, size_t rows) {
-  const Rows all = first_rows(rows);
-  Outputs outputs;
-  for (const PerRow<double>& view : columns_in(columns, count, rows))
-    outputs.push_back(values_at(view, all));
-  return outputs;
+Outputs outputs_in(SEXP columns, size_t rows) {
+  return values_at(record_from(columns).columns(length_of(columns), rows), first_rows(rows));
 }
 
 Rcpp::List to_r(Outputs outputs) {
@@ -151,8 +140,7 @@ Table table_from(const Rcpp::List& design) {
       column.centre = centre[j];
       column.scale = scale[j];
     } else {
-      require(column.reals == nullptr &&
-                  all_within({column.integers, table.rows}, table.rows, 1, column.levels, true),
+      require(column.reals == nullptr && are_levels(column.integers, table.rows, column.levels),
               "a factor has codes beyond its levels");
     }
     table.columns.push_back(column);
@@ -164,91 +152,9 @@ Study study_from(const Rcpp::List& data) {
   Study study;
   study.covariates = table_from(data["covariates"]);
   study.modifiers = table_from(data["modifiers"]);
-  const size_t rows = study.size();
-  study.y = reals_in(data["y"], rows);
-  if (Rf_xlength(data["y_by_fold"]) > 0) study.y_by_fold = REAL_RO(data["y_by_fold"]);
-  study.arm = integers_in(data["arm"], rows);
-  study.weight = reals_in(data["weights"], rows);
-  study.cluster = integers_in(data["clusters"], rows);
-  study.fold = integers_in(data["fold"], rows);
-  require(!study.arm.empty() && !study.weight.empty() && !study.fold.empty(),
-          "the per-row data are incomplete");
-  study.stakes = stakes_from(data["stakes"], rows);
+  study.stakes = stakes_from(record_from(data["stakes"]), study.size());
   study.arms = study.stakes.treatments() + 1;
-  study.is_binary = data["binary"];
-  study.proposal = supplied_from(data["proposal"], rows);
-  study.mu = supplied_from(data["mu"], rows);
-  study.propensity = supplied_from(data["propensity"], rows);
-  return study;
-}
-
-Sampling sampling_from(const Rcpp::List& rows) {
-  Sampling sampling;
-  sampling.rows = rows["count"];
-  sampling.weight = reals_in(rows["weights"], sampling.rows);
-  sampling.cluster = integers_in(rows["clusters"], sampling.rows);
-  require(!sampling.weight.empty(), "the weights are missing");
-  if (sampling.cluster.empty()) return sampling;
-  require(all_within(sampling.cluster, sampling.rows, 0, sampling.rows, false),
-          "the clusters are misnumbered");
-  for (size_t i = 0; i < sampling.rows; ++i)
-    sampling.clusters = std::max<size_t>(sampling.clusters, sampling.cluster[i] + 1);
-  return sampling;
-}
-
-Scores scores_from(const Rcpp::List& rows) {
-  const Sampling sampling = sampling_from(rows);
-  const size_t count = sampling.rows;
-  const size_t arms = length_of(rows["mu"]);
-  Scores scores{sampling,
-                reals_in(rows["y"], count),
-                integers_in(rows["arm"], count),
-                columns_in(rows["mu"], arms, count),
-                columns_in(rows["propensity"], arms, count),
-                rows["clip"],
-                {},
-                rows["folds"],
-                rows["splits"],
-                integers_in(rows["followed"], count)};
-  if (Rf_isNull(rows["votes"]) == 0) scores.votes = columns_in(rows["votes"], arms - 1, count);
-  require(arms >= 2 && arms <= kMostArms &&
-              (count == 0 || (!scores.y.empty() && !scores.arm.empty() &&
-                              all_within(scores.arm, count, 0, arms, false))),
-          "the per-row data are incomplete");
-  return scores;
-}
-
-Rcpp::List to_r(const std::vector<Estimate>& estimates) {
-  Doubles value;
-  Doubles std_error;
-  Doubles freedom;
-  for (const Estimate& estimate : estimates) {
-    value.push_back(std::isnan(estimate.value) ? NA_REAL : estimate.value);
-    std_error.push_back(std::isnan(estimate.std_error) ? NA_REAL : estimate.std_error);
-    freedom.push_back(std::isnan(estimate.std_error) ? NA_REAL : estimate.freedom);
-  }
-  return Rcpp::List::create(Rcpp::Named("estimate") = value, Rcpp::Named("std_error") = std_error,
-                            Rcpp::Named("df") = freedom);
-}
-
-Stakes stakes_from(const Rcpp::List& stakes, size_t rows) {
-  const size_t treatments = length_of(stakes["cost"]);
-  require(treatments >= 1 && treatments < kMostArms, "the costs do not match the arms");
-  return {columns_in(stakes["cost"], treatments, rows),
-          columns_in(stakes["price"], treatments, rows), stakes["direction"],
-          optional_from<double>(stakes["budget"])};
-}
-
-Competition::Competition(const Rcpp::List& effects, const Rcpp::List& stakes,
-                         const Rcpp::List& rows)
-    : rows_(first_rows(rows["count"])),
-      stakes_(stakes_from(stakes, rows_.size())),
-      benefits_(stakes_.benefits(outputs_in(effects, stakes_.treatments(), rows_.size()), rows_)),
-      weight_(reals_in(rows["weights"], rows_.size())),
-      fold_(integers_in(rows["fold"], rows_.size())) {
-  require(rows_.empty() || !weight_.empty(), "the weights are missing");
-  require(fold_.empty() || all_within(fold_, rows_.size(), 1, rows_.size(), false),
-          "the folds are misnumbered");
+  return study.with(record_from(data["rows"]));
 }
 
 Activation activation_from(const std::string& name) {
@@ -280,17 +186,18 @@ Settings settings_from(const Rcpp::List& settings) {
   return out;
 }
 
-void run_from_r(int threads, SEXP progress, const std::function<void()>& work) {
+void run_from_r(int threads, const std::function<void(size_t)>& progress,
+                const std::function<void()>& work) {
   choose_kernels();
   // A jump out of R becomes an exception, which the runner rethrows once its threads have ended.
-  const Monitor monitor = [progress](size_t work_done) {
+  const Monitor monitor = [&progress](size_t work_done) {
     Rcpp::unwindProtect(
         [](void* /*data*/) {
           R_CheckUserInterrupt();
           return R_NilValue;
         },
         nullptr);
-    if (Rf_isNull(progress) == 0) Rcpp::Function{progress}(work_done);
+    if (progress) progress(work_done);
     return true;
   };
   run_with_threads(threads, monitor, work);

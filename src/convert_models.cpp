@@ -194,7 +194,7 @@ List to_r(const PathPoint& point) {
   }
   return List::create(
       Named("effect") = ptcate::to_r(point.effect), Named("alpha") = ptcate::to_r(point.alpha),
-      Named("floor") = point.floor, Named("multiplier") = point.multiplier,
+      Named("floor") = point.floor, Named("multipliers") = point.multipliers,
       Named("history") = List::create(Named("step") = history[0], Named("train") = history[1],
                                       Named("validation") = history[2]));
 }
@@ -240,6 +240,14 @@ Ensemble ensemble_from(const List& stored, size_t columns) {
   return ensemble;
 }
 
+Nuisances nuisances_from(const List& stored, size_t columns) {
+  const auto read = [&](const char* role) {
+    const bool is_there = stored.containsElementNamed(role) && Rf_isNull(stored[role]) == 0;
+    return is_there ? ensemble_from(stored[role], columns) : Ensemble();
+  };
+  return {read("outcome"), read("propensity")};
+}
+
 Path path_from(const List& stored, const Study& study) {
   const size_t columns = study.modifiers.columns.size();
   Path path{{}, stored["scale"], stored["penalty"], Rcpp::as<size_t>(stored["selected"]) - 1};
@@ -251,7 +259,7 @@ Path path_from(const List& stored, const Study& study) {
     path.points.push_back({model_from(point["effect"], columns),
                            model_from(point["alpha"], columns),
                            point["floor"],
-                           point["multiplier"],
+                           numbers_in(point, "multipliers"),
                            {}});
     for (size_t i = 0; i < step.size(); ++i)
       path.points.back().history.push_back(
@@ -264,9 +272,7 @@ std::vector<FoldFit> folds_from(const List& stored, const Study& study) {
   const size_t columns = study.covariates.columns.size();
   std::vector<FoldFit> folds;
   for (const List fold : stored) {
-    folds.push_back(
-        {{ensemble_from(fold["outcome"], columns), ensemble_from(fold["propensity"], columns)},
-         path_from(fold["path"], study)});
+    folds.push_back({nuisances_from(fold, columns), path_from(fold["path"], study)});
   }
   return folds;
 }

@@ -17,7 +17,7 @@ echo "== clang-format"
 clang-format --dry-run --Werror "${sources[@]}" "${headers[@]}"
 
 echo "== the core includes no R header, and no folder above its own"
-layers=(base kernels net model learn decide nuisance followup rule evaluate fit)
+layers=(base kernels net model learn decide limit nuisance outcome rule evaluate fit identify study)
 for place in "${!layers[@]}"; do
   above=$(IFS='|' && echo "${layers[*]:place+1}")
   if grep -rE "#include (<R|\"convert|\"core/(${above:-none})/)" "src/core/${layers[place]}"; then exit 1; fi

@@ -29,12 +29,14 @@ test_that("tied scores give the same curve in any row order", {
 test_that("a cut-off inside a tie treats its rows in part, also in the standard error", {
   benefit <- c(3, 1, -2, 5)
   weights <- c(1, 2, 1, 4)
-  rows <- core_scores(list(
+  rows <- list(
     count = 4, y = c(0, 0, 0, 5), arm = c(0L, 0L, 0L, 1L), mu = list(0, benefit),
-    propensity = list(0.5, 0.5), clip = 0, weights = weights
-  ))
-  stakes <- list(cost = list(0), price = list(1), direction = 1, budget = NULL)
-  curve <- cpp_gain_curve(rows, stakes, list(c(9, 5, 5, 1)), 0.25, 0, 1)$gain
+    propensity = list(0.5, 0.5), weights = weights, cost = list(0), price = list(1),
+    effects = list(list(c(9, 5, 5, 1))), choices = list(raw(4)), selected = 1, instability = 0,
+    identification = "unconfounded", outcome = list(kind = "plain")
+  )
+  stakes <- core_stakes(rows, list(direction = 1), Inf)
+  curve <- lapply(cpp_gain_curve(rows, stakes, 1, 0.25, FALSE, 1)$gain, `[`, 1)
   treated <- c(1, 1 / 3, 1 / 3, 0)
   expect_equal(curve$estimate, weighted.mean(treated * benefit, weights))
   # The tied rows' mean benefit is 0, so moving the cut-off adds no error.

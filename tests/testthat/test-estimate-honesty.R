@@ -86,14 +86,14 @@ test_that("the direct test finds a bend or a product that has no slope", {
 })
 
 test_that("the words after the test match its slope", {
-  finding <- function(slope, std_error, slope_p_value = 0.001, p_value = 0.001) {
-    calibration_finding(data.frame(slope, std_error, slope_p_value, p_value))
+  finding <- function(slope, std_error, p_value = 0.001) {
+    calibration_finding(data.frame(slope, std_error, p_value), Inf)
   }
   expect_match(finding(0.9, 0.2), "as the model says")
   expect_match(finding(0.08, 0.02), "by less than")
   expect_match(finding(3, 0.5), "by more than")
-  expect_match(finding(0.3, 0.5, 0.3), "no clear evidence that the model")
-  expect_match(finding(1, 2, 0.3, 0.4), "no clear evidence that effects vary")
+  expect_match(finding(0.3, 0.5), "no clear evidence that the model")
+  expect_match(finding(1, 2, 0.4), "no clear evidence that effects vary")
 })
 
 test_that("the printed share treated is that of the rule that predict() applies", {

@@ -115,7 +115,7 @@ test_that("costs and known propensities come in every form", {
   two <- function(propensity) {
     suppressMessages(values(arms = c("usual", "shot"), propensity = propensity))
   }
-  expect_equal(two(c(usual = 0.2, pill = 0.2, shot = 0.6)), two(0.75))
+  expect_equal(two(c(usual = 0.25, pill = 0.45, shot = 0.3)), two(6 / 11))
 })
 
 test_that("bad arms, costs and propensities are refused before training", {

@@ -47,7 +47,11 @@ test_that("a card added up by hand gives its predictions and its cut-off", {
 
 test_that("intervals hold even after a search of pure noise, where plain ones fail", {
   withr::local_seed(1)
-  rows <- list(count = 300, weights = 1)
+  # An effect's score is twice a treated row's outcome.
+  rows <- list(
+    count = 300, weights = 1, arm = 1L, mu = list(0, 0), propensity = list(0.5, 0.5),
+    identification = "unconfounded", outcome = list(kind = "plain")
+  )
   misses <- replicate(40, {
     scores <- rnorm(300)
     design <- list(
@@ -55,9 +59,10 @@ test_that("intervals hold even after a search of pure noise, where plain ones fa
       levels = integer(6), rows = 300
     )
     leaves <- cpp_search_tree(design, list(scores), 0.9, learner_tree(2, 20, bins = 8))
-    overall <- with_interval(row_mean(rows, scores))
-    own <- searched_interval(row_mean(rows, scores, leaves == 1), overall, (2 * 6)^2, 0.95)
-    c(own = own$conf_low * own$conf_high > 0, plain = t.test(scores[leaves == 1])$p.value < 0.05)
+    rows$y <- scores / 2
+    own <- cpp_searched_effects(rows, 1, leaves - 1L, rep((2 * 6)^2, max(leaves)), 0.95)
+    is_plain_miss <- t.test(scores[leaves == 1])$p.value < 0.05
+    c(own = own$conf_low[1] * own$conf_high[1] > 0, plain = is_plain_miss)
   })
   expect_gt(mean(misses["plain", ]), 0.3)
   expect_lt(mean(misses["own", ]), 0.1)

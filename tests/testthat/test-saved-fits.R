@@ -16,7 +16,7 @@ test_that("fits saved in format 1 open whole, with the same predictions", {
     expect_equal(curve[c(1, 101), 1:3], saved$gain_curve[c(1, 101), 1:3])
     expect_lt(max(abs(curve$gain - saved$gain_curve$gain)), max(curve$std_error) / 2)
     expect_true(all(is.finite(average_effect(saved$fit, "treated")$conf_low)))
-    expect_identical(slim(saved$fit)$format, 2L)
+    expect_identical(slim(saved$fit)$format, 3L)
     expect_equal(predict(saved$fit, type = "alpha"), saved$out_of_fold_alpha, tolerance = 1e-5)
   }
 })
@@ -84,7 +84,7 @@ test_that("a slim fit has no per-row data, and still predicts and reports", {
 
 test_that("a newer format is refused by every entry point", {
   fit <- quick_fit(effect_model = "linear")
-  fit$format <- 3L
+  fit$format <- 4L
   entries <- list(
     predict, summary, print, plot, coef, nobs, policy_value, average_effect, gain_curve,
     calibration, importance, slim, tidy, glance, augment

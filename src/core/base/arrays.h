@@ -66,6 +66,13 @@ inline Doubles values_at(const PerRow<double>& values, const Rows& rows) {
   return picked;
 }
 
+inline Outputs values_at(const std::vector<PerRow<double>>& columns, const Rows& rows) {
+  Outputs picked;
+  picked.reserve(columns.size());
+  for (const PerRow<double>& column : columns) picked.push_back(values_at(column, rows));
+  return picked;
+}
+
 // All of `count` rows, or at most `limit` that are evenly spaced.
 inline Rows spaced_rows(size_t count, size_t limit) {
   // An odd step does not fall in with rows that alternate.
@@ -106,6 +113,18 @@ void for_blocks(size_t count, size_t block, const Visit& visit) {
 inline Doubles difference(Doubles left, const Doubles& right) {
   for (size_t i = 0; i < left.size(); ++i) left[i] -= right[i];
   return left;
+}
+
+// Each value's place among them all, between 0 and 1. Ties share theirs.
+inline Doubles rank_positions(Doubles values) {
+  Doubles sorted = values;
+  std::sort(sorted.begin(), sorted.end());
+  for (double& value : values) {
+    const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), value);
+    value = static_cast<double>((first - sorted.begin()) + (last - sorted.begin())) / 2 /
+            static_cast<double>(sorted.size());
+  }
+  return values;
 }
 
 inline double square(double value) { return value * value; }

@@ -1,7 +1,6 @@
-// What treating costs and spends, and the arm that estimated effects therefore call for.
+// What treating costs, what limits it, and the arm that estimated effects therefore call for.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "core/base/arrays.h"
@@ -11,25 +10,34 @@ namespace ptcate {
 // An arm per row; 0 is the control.
 using Choices = std::vector<uint8_t>;
 
-// Vectors over treatments leave out the control, which costs and spends nothing: j is arm j + 1.
+// What a rule may not do: the mean load of the arms that it gives must stay within the bound.
+struct Limit {
+  std::vector<PerRow<double>> load;  // by treatment
+  double bound = 0;
+};
+
+// Vectors over treatments leave out the control, which has no cost or load: j is arm j + 1.
 struct Stakes {
-  std::vector<PerRow<double>> cost;   // in outcome units
-  std::vector<PerRow<double>> price;  // in the budget's units
-  double direction = 1;               // -1 where a lower outcome is better
-  std::optional<double> budget;       // the most to spend per row, on average
+  std::vector<PerRow<double>> cost;  // in outcome units
+  double direction = 1;              // -1 where a lower outcome is better
+  std::vector<Limit> limits;
 
   size_t treatments() const { return cost.size(); }
 
-  // `multiplier` is the benefit that a unit of the budget must buy.
-  double benefit(double effect, size_t j, size_t row, double multiplier = 0) const {
-    return direction * effect - cost[j][row] - multiplier * price[j][row];
+  // A limit's multiplier is the benefit that a unit of its load must buy. Without `multipliers`
+  // the limits are ignored.
+  double benefit(double effect, size_t j, size_t row, const Doubles& multipliers = {}) const {
+    double net = direction * effect - cost[j][row];
+    for (size_t at = 0; at < multipliers.size(); ++at)
+      net -= multipliers[at] * limits[at].load[j][row];
+    return net;
   }
 
   // The same for the effects of the given rows.
-  Outputs benefits(Outputs effects, const Rows& rows, double multiplier = 0) const {
+  Outputs benefits(Outputs effects, const Rows& rows, const Doubles& multipliers = {}) const {
     for (size_t j = 0; j < effects.size(); ++j) {
       for (size_t i = 0; i < rows.size(); ++i)
-        effects[j][i] = benefit(effects[j][i], j, rows[i], multiplier);
+        effects[j][i] = benefit(effects[j][i], j, rows[i], multipliers);
     }
     return effects;
   }
@@ -55,5 +63,8 @@ Choices best_arms(const Columns& benefits) {
     choices[i] = best_arm(benefits.size(), [&](size_t j) { return benefits[j][i]; });
   return choices;
 }
+
+// By arm, the chances of the smooth rule: the softmax of each row's `sharpness` times its benefits.
+Outputs smooth_choices(Outputs benefits, const PerRow<double>& sharpness);
 
 }  // namespace ptcate

@@ -1,40 +1,25 @@
-// A treatment's average effect in a target population, by augmented weighting with a function of
-// the propensities (Li, Morgan and Zaslavsky, 2018; for several arms, Li and Li, 2019).
+// A treatment's average effect, as a difference or a ratio.
 #pragma once
-
-#include <string>
 
 #include "core/evaluate/scores.h"
 
 namespace ptcate {
 
-enum class Population : uint8_t {
-  kAll,
-  kTreated,  // the rows that got this treatment
-  kControl,
-  kOverlap,  // weighted by the harmonic mean of the propensities
+enum class Scale : uint8_t { kDifference, kLogRatio };
+
+struct AverageEffect {
+  Estimate estimate = Estimate::unknown();  // also for a ratio of means that are not above 0
+  double unsupported = 0;                   // the share of the population without counterparts
+  bool is_identified = true;
+  std::vector<Part> clusters;
 };
 
-Population population_named(const std::string& name);
+// Over the `rows` rows to which `sampling` gives weight.
+AverageEffect average_effect(const Contrast& contrast, const Sampling& sampling, size_t rows,
+                             Scale scale);
 
-// One row's part in the two arms' mean outcomes: each is the sum of its values over that of `mass`.
-struct TargetedScore {
-  double control, treated, mass;
-  double weight;  // of its outcome, which balances the covariates between the arms
-
-  Contribution effect() const {
-    // Beside the outcome's noise, a row adds some through the effect's own variation.
-    return {treated - control, mass, std::max(weight, 0.2 * std::abs(mass))};
-  }
-};
-
-TargetedScore targeted_score(const Scores& scores, size_t arm, Population population, size_t i);
-
-Estimate average_effect(const Scores& scores, size_t arm, Population population);
-
-// The share of the population whose propensity is below `cutoffs` for the control or this arm, or
-// that is not followed.
-double unsupported_share(const Scores& scores, size_t arm, Population population,
-                         const Doubles& cutoffs);
+inline AverageEffect average_effect(const Contrast& contrast) {
+  return average_effect(contrast, contrast.sampling, contrast.sampling.rows, Scale::kDifference);
+}
 
 }  // namespace ptcate

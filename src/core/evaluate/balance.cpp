@@ -18,14 +18,13 @@ double mean_where_known(const Rows& rows, const Doubles& weight, const Value& va
 
 }  // namespace
 
-Balance::Balance(const Scores& scores, size_t arm, Population population) {
-  for (size_t i = 0; i < scores.sampling.rows; ++i) {
-    const auto given = static_cast<size_t>(scores.arm[i]);
-    if (given != 0 && given != arm) continue;
-    Side& side = sides_[given == 0 ? 0 : 1];
+Balance::Balance(const Contrast& contrast) {
+  for (size_t i = 0; i < contrast.sampling.rows; ++i) {
+    if (contrast.side[i] == Side::kNeither) continue;
+    Arm& side = sides_[static_cast<size_t>(contrast.side[i])];
     side.rows.push_back(i);
-    side.before.push_back(scores.sampling.weight[i]);
-    side.after.push_back(side.before.back() * targeted_score(scores, arm, population, i).weight);
+    side.before.push_back(contrast.sampling.weight[i]);
+    side.after.push_back(side.before.back() * contrast.noise[i]);
   }
 }
 
@@ -38,7 +37,7 @@ StandardisedDifference Balance::difference(const PerRow<double>& values) const {
   StandardisedDifference gap{0, 0};
   double variance = 0;
   double sign = -1;
-  for (const Side& side : sides_) {
+  for (const Arm& side : sides_) {
     const double mean = mean_where_known(side.rows, side.before, value);
     gap.before += sign * mean;
     gap.after += sign * mean_where_known(side.rows, side.after, value);

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "core/evaluate/average_effect.h"
+#include "core/evaluate/scores.h"
 
 namespace ptcate {
 
@@ -15,7 +15,7 @@ struct StandardisedDifference {
 
 class Balance {
  public:
-  Balance(const Scores& scores, size_t arm, Population population);
+  explicit Balance(const Contrast& contrast);
 
   // Leaves out the rows where `values` is NaN. The result is NaN if that empties an arm.
   StandardisedDifference difference(const PerRow<double>& values) const;
@@ -23,11 +23,11 @@ class Balance {
   std::array<double, 2> effective_sizes() const;
 
  private:
-  struct Side {
+  struct Arm {
     Rows rows;
     Doubles before, after;  // weights
   };
-  std::array<Side, 2> sides_;
+  std::array<Arm, 2> sides_;
 };
 
 }  // namespace ptcate

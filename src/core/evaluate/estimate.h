@@ -11,6 +11,7 @@
 
 #include "core/base/arrays.h"
 #include "core/base/jobs.h"
+#include "core/base/record.h"
 
 namespace ptcate {
 
@@ -18,6 +19,8 @@ struct Estimate {
   double value = 0;
   double std_error = 0;       // NaN where one cluster holds all the weight
   double freedom = HUGE_VAL;  // of Student's t
+
+  static Estimate unknown() { return {std::nan(""), std::nan(""), std::nan("")}; }
 };
 
 // What one row adds to an estimate, before its sampling weight.
@@ -77,6 +80,18 @@ struct Sampling {
   PerRow<double> weight;
   PerRow<int32_t> cluster;  // optional; numbered from 0
   size_t clusters = 0;
+
+  // Borrows the `count`, `weights` and `clusters` of a table of scores.
+  static Sampling from(const Record& table) {
+    Sampling sampling;
+    sampling.rows = table["count"].count();
+    sampling.weight = table["weights"].column<double>(sampling.rows);
+    if (table["clusters"].empty()) return sampling;
+    sampling.cluster = table["clusters"].codes(sampling.rows, 0, sampling.rows);
+    for (size_t i = 0; i < sampling.rows; ++i)
+      sampling.clusters = std::max<size_t>(sampling.clusters, sampling.cluster[i] + 1);
+    return sampling;
+  }
 
   template <typename Values>
   double mean(const Values& value) const {

@@ -22,7 +22,8 @@ struct Step {
 // The upgrades of each row, and the rough curve that they make.
 class Steps {
  public:
-  Steps(const Scores& scores, const Claims& claims) : first_(claims.rows.size() + 1) {
+  Steps(const Scores& scores, const Stakes& stakes, const Claims& claims)
+      : first_(claims.rows.size() + 1) {
     const std::vector<Upgrade> upgrades = rank_upgrades(claims);
     for (const Upgrade& upgrade : upgrades) ++first_[upgrade.place + 1];
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
@@ -30,8 +31,7 @@ class Steps {
     steps_.resize(upgrades.size());
     for (const Upgrade& up : upgrades) {
       const auto net = [&](size_t arm) {
-        const double score = claims.stakes.direction * scores.score(arm, up.place);
-        return arm == 0 ? score : score - claims.stakes.cost[arm - 1][up.place];
+        return stakes.direction * scores.net(stakes, arm, up.place);
       };
       steps_[next[up.place]++] = {up.start, up.end, net(up.to) - net(up.from),
                                   claims.price(up.to, up.place) - claims.price(up.from, up.place),
@@ -94,12 +94,11 @@ class Steps {
 };
 
 // What the unsettled choice among treatments adds for a row that is treated.
-double rivalry(const Scores& scores, const Stakes& stakes, size_t i) {
-  if (scores.votes.size() < 2) return 0;
-  const Dispute dispute(scores, i);
+double rivalry(const Scores& scores, const Stakes& stakes, const Votes& votes, size_t i) {
+  const Dispute dispute(votes, i);
   if (dispute.lower == 0) return 0;
-  return dispute.deviation * (stakes.benefit(scores.score(dispute.upper, i), dispute.upper - 1, i) -
-                              stakes.benefit(scores.score(dispute.lower, i), dispute.lower - 1, i));
+  return dispute.deviation *
+         (scores.net(stakes, dispute.upper, i) - scores.net(stakes, dispute.lower, i));
 }
 
 Estimate area_of(const Sampling& sampling, const Steps& steps, double instability) {
@@ -121,10 +120,24 @@ Estimate area_of(const Sampling& sampling, const Steps& steps, double instabilit
 
 }  // namespace
 
-GainCurve gain_curve(const Scores& scores, const Claims& claims, const Doubles& shares,
-                     double instability) {
+double greatest_spend(const Sampling& sampling, const Limit& budget) {
+  return sampling.mean([&](size_t i) {
+    double dearest = 0;
+    for (const PerRow<double>& price : budget.load) dearest = std::max(dearest, price[i]);
+    return dearest;
+  });
+}
+
+GainCurve gain_curve(const Scores& scores, const Stakes& stakes, const LearnedRules& rules,
+                     size_t gamma, const Doubles& shares) {
   const Sampling& sampling = scores.sampling;
-  const Steps steps(scores, claims);
+  const Rows rows = first_rows(sampling.rows);
+  const Outputs benefits = stakes.benefits(values_at(rules.effects.at(gamma), rows), rows);
+  const Steps steps(scores, stakes,
+                    {stakes.limits.at(0), rows, benefits, sampling.weight, rules.fold});
+  const double instability =
+      std::accumulate(rules.instability.begin(), rules.instability.end(), 0.0) /
+      static_cast<double>(rules.instability.size());
   GainCurve curve{std::vector<Estimate>(shares.size()), Doubles(shares.size()),
                   area_of(sampling, steps, instability)};
   run_jobs(shares.size(), [&](size_t job) {
@@ -140,15 +153,15 @@ GainCurve gain_curve(const Scores& scores, const Claims& claims, const Doubles& 
       });
     };
     double allowance = instability > 0 ? instability * sampling.allowance(by_ranking) : 0;
-    if (scores.votes.size() > 1) {
+    if (rules.votes.shares.size() > 1) {
       allowance += sampling.allowance(
-          [&](size_t i) { return treated(i) * rivalry(scores, claims.stakes, i); });
+          [&](size_t i) { return treated(i) * rivalry(scores, stakes, rules.votes, i); });
     }
     curve.share_treated[job] = sampling.mean(treated);
     curve.gain[job] = sampling.estimate(
         [&](size_t i) {
           const double at_random = steps.sum(i, [](const Step& step) { return step.gain; });
-          return Contribution{share * at_random + by_ranking(i), 1, scores.inverse_weight(i)};
+          return Contribution{share * at_random + by_ranking(i), 1, scores.noise[i]};
         },
         allowance);
   });

@@ -4,7 +4,8 @@
 
 #include <vector>
 
-#include "core/decide/budget.h"
+#include "core/decide/allocation.h"
+#include "core/evaluate/learned_rules.h"
 #include "core/evaluate/scores.h"
 
 namespace ptcate {
@@ -19,9 +20,12 @@ struct GainCurve {
 // are treated in equal part, so their order cannot matter.
 //
 // Standard errors allow for the cut-off being estimated. Cross-fitted rankings also depend on each
-// other's rows, which can double the variance of what the ranking adds; `instability`, from 0 to 1,
-// is the part of that to allow for.
-GainCurve gain_curve(const Scores& scores, const Claims& claims, const Doubles& shares,
-                     double instability);
+// other's rows, which can double the variance of what the ranking adds; their instability is the
+// part of that to allow for. The prices are the loads of the first limit.
+GainCurve gain_curve(const Scores& scores, const Stakes& stakes, const LearnedRules& rules,
+                     size_t gamma, const Doubles& shares);
+
+// The mean spend that would give every row its dearest arm.
+double greatest_spend(const Sampling& sampling, const Limit& budget);
 
 }  // namespace ptcate

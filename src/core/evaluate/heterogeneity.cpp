@@ -39,18 +39,17 @@ Dictionary dictionary_for(const Binning& binning) {
 }
 
 // The compared rows, with their parts in the score and the information of a constant effect.
-struct Residuals {
+struct ScoreParts {
   Rows rows;
   Doubles score, information;
 
-  Residuals(const Scores& scores, size_t arm) {
-    for (const uint32_t i : spaced_rows(scores.sampling.rows, kMostRows)) {
-      const Comparison row = scores.comparison(arm, i);
-      if (!row.is_compared()) continue;
-      const double weighted = scores.sampling.weight[i] * row.treatment_residual();
+  explicit ScoreParts(const Exposures& exposures) {
+    for (const uint32_t i : spaced_rows(exposures.sampling.rows, kMostRows)) {
+      if (exposures.exposure[i] == 0) continue;
+      const double weighted = exposures.sampling.weight[i] * exposures.exposure[i];
       rows.push_back(i);
-      score.push_back(weighted * row.outcome_residual());
-      information.push_back(weighted * row.treatment_residual());
+      score.push_back(weighted * exposures.outcome[i]);
+      information.push_back(weighted * exposures.exposure[i]);
     }
     const double total = std::accumulate(information.begin(), information.end(), 0.0);
     const double effect = std::accumulate(score.begin(), score.end(), 0.0) / total;
@@ -62,7 +61,7 @@ struct Residuals {
 };
 
 // By term, the pools' scores, scaled so that their squares sum to 1.
-std::vector<Floats> pooled_scores(const Residuals& residuals, const Rows& pool, const Table& table,
+std::vector<Floats> pooled_scores(const ScoreParts& residuals, const Rows& pool, const Table& table,
                                   const Terms& terms) {
   Outputs sums(terms.size(), Doubles(kPools));
   Doubles means(terms.size());
@@ -105,11 +104,11 @@ Doubles tail_shares(const Doubles& values) {
 
 }  // namespace
 
-double test_covariates(const Scores& scores, size_t arm, const Table& modifiers, Seed seed) {
-  const Residuals residuals(scores, arm);
+double test_covariates(const Exposures& exposures, const Table& modifiers, Seed seed) {
+  const ScoreParts residuals(exposures);
   if (residuals.rows.empty()) return 1;
   const Dictionary dictionary = dictionary_for(bin_covariates(modifiers, residuals.rows));
-  const PerRow<int32_t>& cluster = scores.sampling.cluster;
+  const PerRow<int32_t>& cluster = exposures.sampling.cluster;
   Rows pool;
   for (const uint32_t row : residuals.rows)
     pool.push_back((cluster.empty() ? pool.size() : cluster[row]) % kPools);

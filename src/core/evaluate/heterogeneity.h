@@ -13,6 +13,6 @@
 namespace ptcate {
 
 // The p-value for one treatment against the control.
-double test_covariates(const Scores& scores, size_t arm, const Table& modifiers, Seed seed);
+double test_covariates(const Exposures& exposures, const Table& modifiers, Seed seed);
 
 }  // namespace ptcate

@@ -1,20 +1,22 @@
 // The doubly robust value of treatment rules (Dudik, Langford and Li, 2011).
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "core/decide/stakes.h"
+#include "core/evaluate/learned_rules.h"
 #include "core/evaluate/scores.h"
 
 namespace ptcate {
 
-// An arm per row, or a share of each treatment per row, or with neither the arms as observed.
+// An arm per row, or a share of each treatment per row, or with neither the arms as observed. With
+// both, it is the shares, moved by the difference between `choices` and `replaced`.
 struct Policy {
-  const uint8_t* choices = nullptr;
+  PerRow<uint8_t> choices, replaced;
   std::vector<PerRow<double>> shares;
-  bool is_learned = false;       // on these rows, by cross-fitting; see Dispute
-  std::optional<Scores> origin;  // with the votes of another fit, if that learned it
+  const Votes* votes = nullptr;  // of the rules that were cross-fitted on these rows; see Dispute
+
+  // Over all splits, the rule at a gamma differs from the selected one as it did in the first.
+  static Policy learned(const LearnedRules& rules, size_t gamma);
+  // Gives each treatment to its share of the rows, at random. Borrows the shares.
+  static Policy lottery(const Doubles& shares);
 };
 
 struct PolicyValue {
@@ -25,6 +27,16 @@ struct PolicyValue {
 std::vector<PolicyValue> policy_values(const Scores& scores, const Stakes& stakes,
                                        const std::vector<Policy>& policies,
                                        const std::vector<Policy>& baselines);
+
+// The weighted share of the rows that each treatment goes to.
+template <typename Arms>
+Doubles arm_shares(const Sampling& sampling, const Arms& arms, size_t treatments) {
+  Doubles shares(treatments + 1);
+  for (size_t i = 0; i < sampling.rows; ++i) shares[arms[i]] += sampling.weight[i];
+  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+  for (double& share : shares) share /= total;
+  return {shares.begin() + 1, shares.end()};
+}
 
 // The mean squared distance of estimated effects, by treatment, from the doubly robust ones.
 double effect_error(const Scores& scores, const std::vector<PerRow<double>>& effects);

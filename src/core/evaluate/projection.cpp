@@ -1,6 +1,7 @@
 #include "core/evaluate/projection.h"
 
 #include "core/base/linear_algebra.h"
+#include "core/evaluate/groups.h"
 
 namespace ptcate {
 namespace {
@@ -62,13 +63,13 @@ struct Response {
   Doubles score, mass, noise;
   Doubles weight;  // the sampling weight times the mass
 
-  Response(const Scores& scores, size_t arm, Population population) {
-    for (size_t i = 0; i < scores.sampling.rows; ++i) {
-      const Contribution own = targeted_score(scores, arm, population, i).effect();
+  explicit Response(const Contrast& contrast) {
+    for (size_t i = 0; i < contrast.sampling.rows; ++i) {
+      const Contribution own = contrast.effect(i);
       score.push_back(own.numerator);
       mass.push_back(own.denominator);
       noise.push_back(own.noise);
-      weight.push_back(scores.sampling.weight[i] * own.denominator);
+      weight.push_back(contrast.sampling.weight[i] * own.denominator);
     }
   }
 };
@@ -145,19 +146,42 @@ Estimate coefficient(const Sampling& sampling, const Response& response, const D
   return estimate;
 }
 
+Slope shape_of(const Doubles& column, const Contrast& contrast) {
+  const auto [lowest, highest] = std::minmax_element(column.begin(), column.end());
+  const double low = *lowest;
+  const double high = *highest;
+  const bool is_pair = low < high && std::all_of(column.begin(), column.end(), [&](double value) {
+                         return value == low || value == high;
+                       });
+  const auto count = static_cast<double>(column.size());
+  const double mean = std::accumulate(column.begin(), column.end(), 0.0) / count;
+  std::vector<int32_t> is_base(column.size());
+  double squares = 0;
+  for (size_t i = 0; i < column.size(); ++i) {
+    is_base[i] = column[i] == (is_pair ? low : 0) ? 1 : 0;
+    squares += square(column[i] - mean);
+  }
+  const std::vector<GroupSize> sizes = group_sizes(contrast, {{is_base.data(), is_base.size()}, 2});
+  Slope slope;
+  slope.is_thin = sizes[0].is_thin || (is_pair && sizes[1].is_thin);
+  if (low < high) slope.unit = is_pair ? high - low : std::sqrt(squares / (count - 1));
+  return slope;
+}
+
 }  // namespace
 
-std::vector<Estimate> project_effect(const Scores& scores, size_t arm, Population population,
-                                     Outputs columns) {
-  const Response response(scores, arm, population);
+std::vector<Slope> project_effect(const Contrast& contrast, Outputs columns) {
+  std::vector<Slope> slopes;
+  for (const Doubles& column : columns) slopes.push_back(shape_of(column, contrast));
+  const Response response(contrast);
   const Basis basis(std::move(columns), response.weight);
-  const Doubles left_out = left_out_residuals(scores.sampling, response, basis.axes);
-  std::vector<Estimate> estimates(basis.is_free.size(), {std::nan(""), std::nan(""), std::nan("")});
-  for (size_t j = 0; j < estimates.size(); ++j) {
-    if (basis.is_free[j])
-      estimates[j] = coefficient(scores.sampling, response, basis.influence(j), left_out);
+  const Doubles left_out = left_out_residuals(contrast.sampling, response, basis.axes);
+  for (size_t j = 0; j < slopes.size(); ++j) {
+    if (!basis.is_free[j] || slopes[j].is_thin) continue;
+    const Estimate own = coefficient(contrast.sampling, response, basis.influence(j), left_out);
+    if (!std::isnan(own.std_error)) slopes[j].estimate = own;
   }
-  return estimates;
+  return slopes;
 }
 
 }  // namespace ptcate

@@ -1,66 +1,77 @@
-// The table of scores in which the first stage ends. Every estimate is a weighted sum of it.
+// The tables in which the first stage ends. Every estimate is a weighted sum of one of them, and is
+// blind to how outcomes went unseen and to how effects were identified.
 #pragma once
 
-#include <utility>
 #include <vector>
 
+#include "core/decide/stakes.h"
 #include "core/evaluate/estimate.h"
-#include "core/nuisance/pseudo_outcomes.h"
 
 namespace ptcate {
 
+// What rows like this one lack: bit k for arm k, and kUnfollowed for outcomes.
+using Lacks = uint32_t;
+constexpr Lacks kUnfollowed = 1U << 31U;
+
 struct Scores {
   Sampling sampling;
-  PerRow<double> y;
+  // By arm. Over any rows that are chosen by their covariates, its mean is the arm's mean outcome.
+  Outputs score;
+  std::vector<PerRow<double>> plug_in;  // by arm, the part of that which the covariates predict
+  Doubles noise;                        // how much the row's own outcome counts in its scores
+  PerRow<double> observed;              // the outcome under the arm that the row got
   PerRow<int32_t> arm;
-  std::vector<PerRow<double>> mu, propensity;  // by arm, from models that did not see the row
-  double clip = 0;                             // the least propensity that is divided by
-  // By treatment, the share of cross-fitted rules that give it. Empty for rows that no rule has
-  // seen.
-  std::vector<PerRow<double>> votes;
-  size_t folds = 1, splits = 1;
-  PerRow<int32_t> followed{};  // 0 where next to no row like it has an outcome; empty if none is
+  std::vector<Lacks> lacks;  // empty where every row has support
 
-  bool is_followed(size_t i) const { return followed.empty() || followed[i] != 0; }
-  size_t arms() const { return mu.size(); }
+  size_t arms() const { return score.size(); }
+  bool is_supported(size_t i) const { return lacks.empty() || lacks[i] == 0; }
 
-  ArmEstimate under(size_t k, size_t i) const {
-    return {static_cast<size_t>(arm[i]) == k, mu[k][i], std::max(propensity[k][i], clip)};
+  // What arm k's cost takes from a row's outcome.
+  double cost(const Stakes& stakes, size_t k, size_t i) const {
+    return k == 0 ? 0 : stakes.direction * stakes.cost[k - 1][i];
   }
-  Comparison comparison(size_t k, size_t i) const { return {y[i], under(0, i), under(k, i)}; }
-  double score(size_t k, size_t i) const { return under(k, i).score(y[i]); }
-  double inverse_weight(size_t i) const { return under(arm[i], i).inverse_weight(); }
+  double net(const Stakes& stakes, size_t k, size_t i) const {
+    return score[k][i] - cost(stakes, k, i);
+  }
 };
 
-// The two arms that the rules give most often to a row, and the sampling deviation of the choice.
-//
-// Cross-fitted rules each depend on the rows that score the others, which correlates the folds
-// wherever a choice is unsettled. That covariance is at most the variance that the unsettled
-// choices add, which the jackknife over the folds' rules estimates.
-struct Dispute {
-  size_t lower = 0, upper = 0;
-  double deviation = 0;
+enum class Side : uint8_t { kControl, kTreated, kNeither };
+enum class Sighting : uint8_t { kUnseen, kZero, kOther };
 
-  Dispute(const Scores& scores, size_t i) {
-    double control = 1;
-    for (const PerRow<double>& votes : scores.votes) control -= votes[i];
-    double first = control;
-    double second = -1;
-    double agreement = square(control);
-    for (size_t k = 1; k <= scores.votes.size(); ++k) {
-      const double share = scores.votes[k - 1][i];
-      agreement += square(share);
-      if (share <= second) continue;
-      upper = share > first ? std::exchange(lower, k) : k;
-      second = std::min(share, first);
-      first = std::max(share, first);
-    }
-    if (lower > upper) std::swap(lower, upper);
-    const double variance = static_cast<double>(scores.folds - 1) * (1 - agreement) / 2;
-    // The mean choice over splits varies less than one split's: a toss-up by 0.15, not 0.25.
-    const double smoothing = 0.6 + 0.4 / static_cast<double>(scores.splits);
-    deviation = variance < 1e-9 ? 0 : std::sqrt(smoothing * std::min(variance, 0.25));
+// One treatment against the control, in a target population. Each arm's mean outcome there is the
+// sum of its column over that of `mass`.
+struct Contrast {
+  // Beside the outcome's noise, a row adds about this much through the effect's own variation.
+  static constexpr double kVariation = 0.2;
+
+  Sampling sampling;
+  Doubles control, treated, mass;
+  Doubles noise;  // the weight of the row's outcome, which balances the covariates between the arms
+  std::vector<Side> side;
+  std::vector<Sighting> sighting;  // of the outcome as it was recorded
+  std::vector<bool> is_alone;      // the row has no counterparts that the target needs
+  bool fades = false;              // the target's own weights fade on such rows
+
+  explicit Contrast(const Sampling& rows)
+      : sampling(rows),
+        control(rows.rows),
+        treated(rows.rows),
+        mass(rows.rows),
+        noise(rows.rows),
+        side(rows.rows, Side::kNeither),
+        sighting(rows.rows),
+        is_alone(rows.rows) {}
+
+  Contribution effect(size_t i) const {
+    return {treated[i] - control[i], mass[i], std::max(noise[i], kVariation * std::abs(mass[i]))};
   }
+};
+
+// One treatment's regression without the covariates (Robinson, 1988): a row's `outcome` has the
+// mean of its effect times its `exposure`, which is 0 for a row that says nothing of it.
+struct Exposures {
+  Sampling sampling;
+  Doubles exposure, outcome;
 };
 
 }  // namespace ptcate

@@ -91,7 +91,7 @@ size_t select_across_folds(const Study& study, const std::vector<FoldFit>& folds
     }
   });
   return select_gamma(choices,
-                      study.stakes.benefits(target.values, rows, final_path.points[0].multiplier),
+                      study.stakes.benefits(target.values, rows, final_path.points[0].multipliers),
                       target.units, final_path.scale);
 }
 

@@ -11,9 +11,6 @@
 namespace ptcate {
 namespace {
 
-// The last arms that need a model: of two chances, one gives the other.
-size_t modelled_arms(size_t arms) { return arms == 2 ? 1 : arms; }
-
 Ensemble fit_propensity(const Study& study, const Units& units, const Learner& learner,
                         const Holdout& split, Seed seed) {
   std::vector<Ensemble> each(modelled_arms(study.arms));
@@ -112,18 +109,29 @@ Nuisances fit_nuisances(const Study& study, const Units& units, const FirstStage
   return models;
 }
 
-Outputs predict_propensity(const Ensemble& models, size_t arms, const Table& table,
-                           const Rows& rows) {
+Outputs summing_to_one(Outputs chances) {
   constexpr double kLeast = 1e-12;
-  Outputs chances = predict(models, table, rows);
-  chances.resize(arms, Doubles(rows.size()));
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (modelled_arms(arms) < arms) chances[0][i] = 1 - chances[1][i];
+  const size_t rows = chances.back().size();
+  chances[0].resize(rows);
+  for (size_t i = 0; i < rows; ++i) {
+    if (modelled_arms(chances.size()) < chances.size()) chances[0][i] = 1 - chances[1][i];
     double total = 0;
     for (Doubles& arm : chances) total += arm[i] = std::max(arm[i], kLeast);
     for (Doubles& arm : chances) arm[i] /= total;
   }
   return chances;
+}
+
+Outputs predict_propensity(const Ensemble& models, size_t arms, const Table& table,
+                           const Rows& rows) {
+  Outputs chances = predict(models, table, rows);
+  chances.resize(arms, Doubles(rows.size()));
+  return summing_to_one(std::move(chances));
+}
+
+std::array<Holdout, 2> halves(const Units& units, Seed seed) {
+  const Rows half = assign_folds(units, 2, seed);
+  return {split_by_fold(half, 0), split_by_fold(half, 1)};
 }
 
 Estimates estimate(const Nuisances& models, const Study& study, const Rows& rows, size_t fold) {
@@ -149,8 +157,7 @@ Estimates estimate_within(const Nuisances& models, const Study& study, const Uni
     if (*learner && (*learner)->kind == "auto") learner->reset();
   }
   if (!named.outcome && !named.propensity) return estimate(models, study, units.rows, fold);
-  const Rows half = assign_folds(units, 2, seed);
-  const std::array<Holdout, 2> splits{split_by_fold(half, 0), split_by_fold(half, 1)};
+  const std::array<Holdout, 2> splits = halves(units, seed);
   std::array<Estimates, 2> parts;
   run_jobs(2, [&](size_t job) {
     Nuisances inner =

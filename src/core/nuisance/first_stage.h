@@ -1,6 +1,8 @@
 // The first stage: the outcome and propensity models, and their predictions.
 #pragma once
 
+#include <array>
+
 #include "core/learn/shared/learner.h"
 #include "core/nuisance/pseudo_outcomes.h"
 #include "core/nuisance/study.h"
@@ -41,12 +43,19 @@ Outputs effects_of(const Outputs& mu);
 Nuisances fit_nuisances(const Study& study, const Units& units, const FirstStageSettings& settings,
                         const Holdout& split, Seed seed);
 
-// Chances that sum to 1, from an ensemble that models each arm against the rest.
+// The last arms that need a model: of two chances, one gives the other.
+inline size_t modelled_arms(size_t arms) { return arms == 2 ? 1 : arms; }
+
+// From the chance of each of those against the rest.
+Outputs summing_to_one(Outputs chances);
 Outputs predict_propensity(const Ensemble& models, size_t arms, const Table& table,
                            const Rows& rows);
 
 // Supplied predictions are read from the column of `fold`.
 Estimates estimate(const Nuisances& models, const Study& study, const Rows& rows, size_t fold);
+
+// The inner cross-fit, which estimates each half of the training rows from the other.
+std::array<Holdout, 2> halves(const Units& units, Seed seed);
 
 // Estimates for the rows that `models` were trained on. Learners that a user names may overfit, so
 // theirs are cross-fitted again within these rows.

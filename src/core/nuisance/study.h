@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "core/base/record.h"
 #include "core/decide/stakes.h"
 #include "core/learn/shared/learner.h"
 #include "core/learn/shared/sample.h"
@@ -24,6 +25,7 @@ struct Supplied {
 struct Study {
   Table covariates;
   Table modifiers;
+  Record record;  // what is known of each row, of which the fields below are views
   size_t arms = 2;
   PerRow<double> y;
   // Where y is a stand-in made by cross-fitted models, a column per fold of those made without it.
@@ -41,6 +43,11 @@ struct Study {
 
   size_t size() const { return covariates.rows; }
   Response response() const { return is_binary ? Response::kBinary : Response::kNumber; }
+
+  size_t smallest_arm() const;
+
+  // The study with these parts of its record replaced or added.
+  Study with(const Record& changes) const;
 
   // The study as the models of one fold may see it.
   Study without_fold(size_t held_out) const {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/decide/budget.h"
+#include "core/decide/allocation.h"
 
 namespace ptcate {
 
@@ -22,10 +22,13 @@ std::vector<Outputs> Path::effects(const Table& modifiers, const Rows& rows) con
   return effects_by_model(models, modifiers, rows);
 }
 
-double RuleProblem::multiplier(const Outputs& effects, const Rows& rows) const {
-  if (!study.stakes.budget) return 0;
-  const Outputs benefits = study.stakes.benefits(effects, rows);
-  return budget_multiplier({study.stakes, rows, benefits, study.weight, {}});
+Doubles RuleProblem::multipliers(const Outputs& effects, const Rows& rows) const {
+  Doubles found;
+  for (const Limit& limit : study.stakes.limits) {
+    const Outputs benefits = study.stakes.benefits(effects, rows, found);
+    found.push_back(least_multiplier({limit, rows, benefits, study.weight, {}}));
+  }
+  return found;
 }
 
 size_t select_gamma(const std::vector<Choices>& choices, const Outputs& benefits,

@@ -22,11 +22,11 @@ struct PathPoint {
   Model effect;  // an output per treatment
   Model alpha;   // without its floor
   double floor = 0;
-  double multiplier = 0;  // at which this rule keeps the budget
+  Doubles multipliers;  // at which this rule keeps each limit
   std::vector<Checkpoint> history;
 
   Choices choices(const Outputs& effects, const Stakes& stakes, const Rows& rows) const {
-    return best_arms(stakes.benefits(effects, rows, multiplier));
+    return best_arms(stakes.benefits(effects, rows, multipliers));
   }
 };
 
@@ -48,8 +48,8 @@ struct RuleProblem {
   const RuleSettings& settings;
   Seed seed;
 
-  // The smallest multiplier that keeps the budget on these rows.
-  double multiplier(const Outputs& effects, const Rows& rows) const;
+  // The smallest multipliers that keep the limits on these rows.
+  Doubles multipliers(const Outputs& effects, const Rows& rows) const;
 };
 
 // The effects of several models that have equally many outputs.

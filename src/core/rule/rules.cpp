@@ -34,10 +34,10 @@ Path fit_path(const RuleProblem& problem) {
   return in_stage("effect model", [&] {
     Path path = fit_class(problem);
     const Rows& rows = problem.target.units.rows;
-    run_jobs(problem.study.stakes.budget ? path.points.size() : 0, [&](size_t place) {
+    run_jobs(problem.study.stakes.limits.empty() ? 0 : path.points.size(), [&](size_t place) {
       PathPoint& point = path.points[place];
-      point.multiplier =
-          problem.multiplier(predict(point.effect, problem.study.modifiers, rows), rows);
+      point.multipliers =
+          problem.multipliers(predict(point.effect, problem.study.modifiers, rows), rows);
     });
     return path;
   });

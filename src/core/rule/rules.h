@@ -7,7 +7,7 @@
 
 namespace ptcate {
 
-// Fits the class that `problem.settings.effect` names, and holds each gamma's rule to the budget.
+// Fits the class that `problem.settings.effect` names, and holds each gamma's rule to the limits.
 Path fit_path(const RuleProblem& problem);
 
 }  // namespace ptcate

@@ -33,8 +33,9 @@ bool has_ties(const Stakes& stakes, const Rows& rows) {
     return std::all_of(rows.begin(), rows.end(),
                        [&](uint32_t row) { return amount[row] == amount[rows[0]]; });
   };
-  return stakes.budget && std::all_of(stakes.cost.begin(), stakes.cost.end(), is_flat) &&
-         std::all_of(stakes.price.begin(), stakes.price.end(), is_flat);
+  return stakes.limits.size() == 1 &&
+         std::all_of(stakes.cost.begin(), stakes.cost.end(), is_flat) &&
+         std::all_of(stakes.limits[0].load.begin(), stakes.limits[0].load.end(), is_flat);
 }
 
 struct Candidate {
@@ -46,14 +47,15 @@ class ChartFitter {
  public:
   ChartFitter(const RuleProblem& problem, bool may_thin)
       : problem_(problem), stakes_(problem.study.stakes) {
-    // A cell that keeps a budget on some of the rows may break it on all.
-    const size_t most = may_thin && !stakes_.budget ? kAmpleRows : problem.target.units.size();
+    // A cell that keeps a limit on some of the rows may break it on all.
+    const size_t most =
+        may_thin && stakes_.limits.empty() ? kAmpleRows : problem.target.units.size();
     const Rows places = thin(problem.target.units, most, problem.seed.stream("thinning"));
     units_ = problem.target.units.subset(places);
     effects_ = pick_each(smooth_target(problem), places);
-    multiplier_ = problem.multiplier(effects_, units_.rows);
+    multipliers_ = problem.multipliers(effects_, units_.rows);
     double squares = 0;
-    for (const Doubles& benefit : stakes_.benefits(effects_, units_.rows, multiplier_))
+    for (const Doubles& benefit : stakes_.benefits(effects_, units_.rows, multipliers_))
       squares += mean_square(benefit, 0);
     for (const Doubles& effect : effects_) variance_ += mean_square(effect, mean(effect));
     scale_ = problem.settings.scale > 0 ? problem.settings.scale
@@ -65,8 +67,9 @@ class ChartFitter {
   Grid grid(const ChartSearch& search) const {
     Outputs targets = effects_;
     for (size_t j = 0; j < targets.size(); ++j) {
-      const double cost = mean(values_at(stakes_.cost[j], units_.rows)) +
-                          multiplier_ * mean(values_at(stakes_.price[j], units_.rows));
+      double cost = mean(values_at(stakes_.cost[j], units_.rows));
+      for (size_t at = 0; at < multipliers_.size(); ++at)
+        cost += multipliers_[at] * mean(values_at(stakes_.limits[at].load[j], units_.rows));
       for (double& value : targets[j])
         value = std::clamp((stakes_.direction * value - cost) / scale_, -1e6, 1e6);
     }
@@ -85,8 +88,8 @@ class ChartFitter {
     const double weight = std::accumulate(units_.weight.begin(), units_.weight.end(), 0.0);
     std::optional<CellBudget> budget;
     if (has_ties(stakes_, units_.rows)) {
-      budget = {{}, stakes_.budget.value_or(0) * weight * (1 + 1e-12), multiplier_ / scale_};
-      for (const PerRow<double>& price : stakes_.price)
+      budget = {{}, stakes_.limits[0].bound * weight * (1 + 1e-12), multipliers_[0] / scale_};
+      for (const PerRow<double>& price : stakes_.limits[0].load)
         budget->price.push_back(price[units_.rows[0]]);
     }
     std::vector<Merit> merits;
@@ -103,7 +106,7 @@ class ChartFitter {
     made.point.alpha = constant_model({0});
     made.point.floor = problem_.settings.floors.back();
     const Outputs fitted = predict(made.point.effect, problem_.study.modifiers, units_.rows);
-    made.point.multiplier = problem_.multiplier(fitted, units_.rows);
+    made.point.multipliers = problem_.multipliers(fitted, units_.rows);
     const Choices choices = made.point.choices(fitted, stakes_, units_.rows);
     Doubles gains(units_.size());
     for (size_t i = 0; i < gains.size(); ++i) {
@@ -157,7 +160,8 @@ class ChartFitter {
   const Stakes& stakes_;
   Units units_;
   Outputs effects_;
-  double multiplier_ = 0, variance_ = 0, scale_ = 0;
+  Doubles multipliers_;
+  double variance_ = 0, scale_ = 0;
 };
 
 }  // namespace

@@ -26,7 +26,7 @@ std::pair<double, uint8_t> downgrade(const CellBudget& budget, const double* cel
   return first;
 }
 
-// Raises the multiplier until the budget holds, as budget_multiplier() will on the rows.
+// Raises the multiplier until the budget holds, as least_multiplier() will on the rows.
 Choices within_budget(const CellBudget& budget, const Doubles& cells, size_t width) {
   Choices arms(cells.size() / width);
   std::vector<std::pair<double, uint8_t>> next(arms.size(), {HUGE_VAL, 0});

@@ -114,7 +114,7 @@ Path fit_smooth_path(const RuleProblem& problem) {
     choices[place] = pick(best_arms(steps.u(held_out.g.network)), validation);
     const Candidate fit = fitter.on_all_rows(held_out, settings.gammas[place]);
     path.points[place] = {initial.model(fit.g.network), alpha_model(initial, fit.alpha),
-                          settings.floors[fit.floor], 0, fit.g.history};
+                          settings.floors[fit.floor], {}, fit.g.history};
   });
   Outputs benefits;
   for (const Floats& t : steps.t()) {

@@ -38,15 +38,15 @@ Retargeter::Retargeter(const InitialFit& initial, const RuleProblem& problem)
   const Stakes& stakes = problem.study.stakes;
   const Rows& rows = initial.units.rows;
   const Outputs effects = initial.effects(initial.trained.network);
-  const double multiplier = problem.multiplier(effects, rows);
+  const Doubles multipliers = problem.multipliers(effects, rows);
   if (scale_ == 0) {
-    scale_ =
-        std::max(root_mean_square(stakes.benefits(effects, rows, multiplier), initial.units.weight),
-                 problem.target.resolution);
+    scale_ = std::max(
+        root_mean_square(stakes.benefits(effects, rows, multipliers), initial.units.weight),
+        problem.target.resolution);
   }
   gain_ = static_cast<float>(stakes.direction * initial.unit / scale_);
-  t_ = in_units(stakes.benefits(initial.target, rows, multiplier), scale_);
-  offset_ = in_units(stakes.benefits(initial.base_values, rows, multiplier), scale_);
+  t_ = in_units(stakes.benefits(initial.target, rows, multipliers), scale_);
+  offset_ = in_units(stakes.benefits(initial.base_values, rows, multipliers), scale_);
 }
 
 std::vector<Floats> Retargeter::u(const Network& g) const {

@@ -1,0 +1,13 @@
+# Each way of identifying effects is a list of what R must know of it:
+#   targets                               whose average effects there are, in words
+#   steadiest                             the one of them that extreme weights upset least
+#   assumption(fit)                       the line of a printout that says what is assumed, or NULL
+#   new_rows(rows, fit, roles, given)     the rows of `newdata`, with what its member in the core
+#                                         reads of them
+#   report_assignment(assigned)           says what the core found of how those were assigned
+
+identification_family <- function(fit) {
+  switch(fit$identification,
+    unconfounded = unconfounded_identification()
+  )
+}

@@ -1,0 +1,29 @@
+// Intervals and p-values from estimates. NaN stays NaN.
+#pragma once
+
+#include "core/evaluate/estimate.h"
+
+namespace ptcate {
+
+constexpr double kUsualLevel = 0.95;
+
+struct Interval {
+  double low, high;
+};
+
+// How many standard errors an interval reaches to each side.
+double critical_value(double level, double freedom);
+Interval interval_of(const Estimate& estimate, double level = kUsualLevel);
+
+// Against a true value of 0.
+double one_sided_p(const Estimate& estimate);
+double two_sided_p(const Estimate& estimate);
+
+// Holm's adjustment for all the tests that have a p-value.
+Doubles holm(const Doubles& p_values);
+
+// The harmonic mean of two tests of one hypothesis (Wilson, 2019). The one that looks at the
+// covariates directly has more power than the one that goes through a model, and twice the weight.
+inline double combined_p(double direct, double by_model) { return 3 / (2 / direct + 1 / by_model); }
+
+}  // namespace ptcate

@@ -1,0 +1,27 @@
+#include "core/identify/identification.h"
+
+#include <array>
+
+#include "core/identify/unconfounded/unconfounded.h"
+
+namespace ptcate {
+namespace {
+
+template <typename Member>
+const Identification& instance_of() {
+  static const Member kMember;
+  return kMember;
+}
+
+}  // namespace
+
+const Identification& identification_of(const Record& rows) {
+  struct Kind {
+    std::string_view name;
+    const Identification& (*get)();
+  };
+  constexpr std::array<Kind, 1> kKinds{{{"unconfounded", instance_of<Unconfounded>}}};
+  return member_named(kKinds, rows["identification"].text()).get();
+}
+
+}  // namespace ptcate

@@ -1,0 +1,24 @@
+// Splits the rows into folds, and cross-fits the stand-ins for outcomes that were not seen.
+#pragma once
+
+#include "core/fit/fit.h"
+#include "core/outcome/outcome.h"
+
+namespace ptcate {
+
+// The change to a study's record that splits its rows, by the settings' seed.
+Record fresh_folds(const Study& study, const Settings& settings);
+
+size_t unseen_count(const Study& study, const Outcome& outcome);
+
+// The change that puts stand-ins in the place of `y`, with each row's `unseen`; none where every
+// outcome was seen. Training also needs, for each fold, every row's stand-in and effects by the
+// models without it.
+Record stand_ins(const Study& study, const Outcome& outcome, const Settings& settings,
+                 bool is_for_training);
+
+// For ascending times, from the models that did not see each row.
+std::vector<SurvivalScores> survival_scores(const Study& study, const Outcome& outcome,
+                                            const Settings& settings, const Doubles& times);
+
+}  // namespace ptcate
