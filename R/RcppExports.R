@@ -153,6 +153,10 @@ cpp_calibration <- function(rows, arm, gamma, most_groups, modifiers, seed) {
     .Call(`_ptcate_cpp_calibration`, rows, arm, gamma, most_groups, modifiers, seed)
 }
 
+cpp_calibration_finding <- function(slope, std_error, df, p_value) {
+    .Call(`_ptcate_cpp_calibration_finding`, slope, std_error, df, p_value)
+}
+
 cpp_shuffled_change <- function(rows, effects, shuffles) {
     .Call(`_ptcate_cpp_shuffled_change`, rows, effects, shuffles)
 }

@@ -472,6 +472,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_calibration_finding
+std::string cpp_calibration_finding(double slope, double std_error, double df, double p_value);
+RcppExport SEXP _ptcate_cpp_calibration_finding(SEXP slopeSEXP, SEXP std_errorSEXP, SEXP dfSEXP, SEXP p_valueSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type slope(slopeSEXP);
+    Rcpp::traits::input_parameter< double >::type std_error(std_errorSEXP);
+    Rcpp::traits::input_parameter< double >::type df(dfSEXP);
+    Rcpp::traits::input_parameter< double >::type p_value(p_valueSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_calibration_finding(slope, std_error, df, p_value));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_shuffled_change
 double cpp_shuffled_change(SEXP rows, SEXP effects, const Rcpp::List& shuffles);
 RcppExport SEXP _ptcate_cpp_shuffled_change(SEXP rowsSEXP, SEXP effectsSEXP, SEXP shufflesSEXP) {
@@ -573,6 +586,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_project_effect", (DL_FUNC) &_ptcate_cpp_project_effect, 4},
     {"_ptcate_cpp_balance", (DL_FUNC) &_ptcate_cpp_balance, 5},
     {"_ptcate_cpp_calibration", (DL_FUNC) &_ptcate_cpp_calibration, 6},
+    {"_ptcate_cpp_calibration_finding", (DL_FUNC) &_ptcate_cpp_calibration_finding, 4},
     {"_ptcate_cpp_shuffled_change", (DL_FUNC) &_ptcate_cpp_shuffled_change, 3},
     {"_ptcate_cpp_reliance", (DL_FUNC) &_ptcate_cpp_reliance, 4},
     {"_ptcate_cpp_chart_cells", (DL_FUNC) &_ptcate_cpp_chart_cells, 2},
