@@ -52,6 +52,10 @@
 #' @param y Vector: the outcome, as numbers, a logical, a factor whose second level is the event,
 #'   or a right-censored [survival::Surv()].
 #' @param treatment Column name or vector: the arm of each row.
+#' @param instrument Column name or vector of two values: an offer or assignment that moves the
+#'   treatment, and the outcome only through it.
+#' @param dose Column name or numeric vector: the amount that each row got, in place of `treatment`.
+#' @param doses Numeric vector: the amounts that can be given, up to 20, the reference first.
 #' @param ... For the matrix method, any argument of the formula method. Anything else is an error.
 #' @param arms Vector of 2 to 20 arms, the control first, or `c(control = , treated = )` in any
 #'   order. Rows of other arms are left out. By default the control is `FALSE`, the lower number or
@@ -63,12 +67,18 @@
 #' @param budget Number: the most that the rule may spend per row on average. With the default
 #'   `price` it is the share treated. The rule is trained, selected and judged under it.
 #' @param price What each treatment spends of the `budget`, in the forms of `cost`.
+#' @param limits A limit on the rule, or a list of them. `budget` is one more.
 #' @param horizon Number or `difftime`: for an outcome `Surv(time, status)`, the time up to which
 #'   arms are compared. See [ptcate_censoring].
 #' @param estimand String: `"rmst"`, the mean time without the event up to `horizon`, or
 #'   `"survival"`, the chance of no event by then. Effects and costs are in these units.
 #' @param missing_outcome String: `"drop"` leaves out rows whose outcome is `NA`; `"model"` keeps
 #'   them and corrects for who dropped out.
+#' @param cause String: for `Surv(time, f)`, where the factor `f` has censoring as its first level,
+#'   the event of interest. Every other cause becomes an outcome of its level's name.
+#' @param also One-sided formula: further outcomes, numeric or binary, as in `~ bleed + stay`. They
+#'   are scored on the same folds and propensities, are never covariates, and the rule does not aim
+#'   at them.
 #' @param maximize Logical: `FALSE` where a lower outcome is better.
 #' @param gamma Numeric vector within \[0, 1\]: the path. 0 is always fitted, and a single value is
 #'   the selected one.
@@ -126,7 +136,9 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
                            propensity = "auto", nuisances = NULL, weights = NULL, clusters = NULL,
                            folds = 5, seed = NULL, threads = NULL, verbose = interactive(),
                            control = ptcate_control(), subset = NULL, budget = NULL, price = 1,
-                           horizon = NULL, estimand = "rmst", missing_outcome = "drop") {
+                           horizon = NULL, estimand = "rmst", missing_outcome = "drop",
+                           also = NULL, cause = NULL, limits = NULL, instrument = NULL, dose = NULL,
+                           doses = NULL) {
   check_dots(rlang::enquos(...), names(formals(ptcate.formula)))
   if (missing(data)) {
     fail("argument", "`data` is missing.", "Give the data frame that holds the formula's columns.")

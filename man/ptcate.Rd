@@ -35,7 +35,13 @@ ptcate(x, ...)
   price = 1,
   horizon = NULL,
   estimand = "rmst",
-  missing_outcome = "drop"
+  missing_outcome = "drop",
+  also = NULL,
+  cause = NULL,
+  limits = NULL,
+  instrument = NULL,
+  dose = NULL,
+  doses = NULL
 )
 
 \method{ptcate}{default}(x, y, treatment, ...)
@@ -120,6 +126,22 @@ arms are compared. See \link{ptcate_censoring}.}
 
 \item{missing_outcome}{String: \code{"drop"} leaves out rows whose outcome is \code{NA}; \code{"model"} keeps
 them and corrects for who dropped out.}
+
+\item{also}{One-sided formula: further outcomes, numeric or binary, as in \code{~ bleed + stay}. They
+are scored on the same folds and propensities, are never covariates, and the rule does not aim
+at them.}
+
+\item{cause}{String: for \code{Surv(time, f)}, where the factor \code{f} has censoring as its first level,
+the event of interest. Every other cause becomes an outcome of its level's name.}
+
+\item{limits}{A limit on the rule, or a list of them. \code{budget} is one more.}
+
+\item{instrument}{Column name or vector of two values: an offer or assignment that moves the
+treatment, and the outcome only through it.}
+
+\item{dose}{Column name or numeric vector: the amount that each row got, in place of \code{treatment}.}
+
+\item{doses}{Numeric vector: the amounts that can be given, up to 20, the reference first.}
 
 \item{y}{Vector: the outcome, as numbers, a logical, a factor whose second level is the event,
 or a right-censored \code{\link[survival:Surv]{survival::Surv()}}.}
