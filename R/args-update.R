@@ -57,6 +57,7 @@ update.ptcate <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   )
   note_changed_variables(refit, fit, kept, colnames(source$data))
   if (keeps_units) check_same_unit(refit$outcome, fit$outcome)
+  check_all_events(status_values(refit$outcome$blueprint, refit$training$table), fit$outcome)
   with_origin(refit, fit, typed, source)
 }
 

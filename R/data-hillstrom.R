@@ -100,8 +100,9 @@ hillstrom_column <- function(name, fields) {
   text <- fields[[name]]
   levels <- hillstrom_levels[[name]]
   values <- if (is.null(levels)) suppressWarnings(as.double(text)) else levels[match(text, levels)]
-  if (length(values) == 0 || anyNA(values)) {
-    found <- if (anyNA(values)) quoted(text[is.na(values)][1]) else "nothing"
+  is_bad <- is.na(values) | is.infinite(values)
+  if (length(values) == 0 || any(is_bad)) {
+    found <- if (any(is_bad)) quoted(text[is_bad][1]) else "nothing"
     fail(
       "file", paste0("The file has ", found, " in the column ", ticked(name), "."),
       "Give the file as it was published, not saved by a spreadsheet, or leave out `path`."

@@ -73,7 +73,7 @@ new_outcome <- function(fit, table, y) {
   meaning <- fitted_meaning(fit, outcome$name)
   if (!is.object(values) && has_missing_codes(meaning)) values <- unlabel(values, meaning)
   check_new_unit(values, outcome)
-  if (!is.null(y)) check_given_status(values, outcome)
+  if (!is.null(y)) check_all_events(unclass(values)[, 2], outcome)
   read_any_outcome(values, outcome$name, reading, outcome$levels)
 }
 
@@ -103,13 +103,13 @@ check_new_unit <- function(values, outcome) {
   }
 }
 
-# The codes of a Surv() that the caller has made are lost.
-check_given_status <- function(values, outcome) {
+# Where Surv() has seen only `status` of 1, and the fit's own coding cannot be applied to it.
+check_all_events <- function(status, outcome) {
   is_from_one <- isTRUE(outcome$blueprint[["is_status_from_one"]])
-  if (is_from_one && all(unclass(values)[, 2] == 1, na.rm = TRUE)) {
+  if (is_from_one && is.numeric(status) && all(status == 1, na.rm = TRUE)) {
     caution(
       "outcome",
-      paste0("Every row of `y` is an event, but ", ticked(outcome$name), " was coded 1/2."),
+      paste0("Every row counts as an event, but ", ticked(outcome$name), " was coded 1/2."),
       "`Surv()` takes 1 for the event where there is no 2. Write `Surv(time, status == 2)`."
     )
   }

@@ -131,7 +131,7 @@ check_not_paid <- function(rows, arg) {
   for (amount in Filter(function(amount) length(amount) > 1, rows[[arg]])) {
     is_control <- rows$arm == 0
     unpaid <- unique(amount[is_control])
-    units <- length(unique((rows$clusters %||% seq_along(amount))[is_control]))
+    units <- length(unique(rows$clusters[is_control]) %||% which(is_control))
     if (length(unpaid) == 1 && isTRUE(units * mean(amount[!is_control] != unpaid) > 10)) {
       return(caution(
         "paid",

@@ -87,7 +87,7 @@ test_that("hillstrom() reads the published layout, and names what is wrong with 
   expect_identical(lapply(hillstrom(write_bytes(lines, eol = "\r\n")), as.vector), as.list(emails))
   faults <- list(
     "\"Fax\" in the column `channel`" = sub("Web", "Fax", lines),
-    "`history`" = as_lines(emails[-3]),
+    "`history`" = as_lines(emails[-3]), "\"Inf\"" = sub("35.5", "Inf", lines),
     "\"1,204\"" = sub("1204.25", "\"1,204\"", lines), "spreadsheet" = as_lines(emails, ";", ","),
     "`history_segment`" = c(lines, "3,2"), "nothing" = lines[1], "`recency`" = ""
   )

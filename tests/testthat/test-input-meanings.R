@@ -174,6 +174,7 @@ test_that("a status of 1 stays censoring in rows without events", {
   expect_warning(
     policy_value(fit, censored, y = survival::Surv(time, status)), class = "ptcate_warning_outcome"
   )
+  expect_warning(update(fit, data = rbind(censored, censored)), class = "ptcate_warning_outcome")
 })
 
 test_that("long codes are kept apart in groups and clusters", {
