@@ -80,14 +80,14 @@ with_outcome <- function(data, fit) {
 
 # The fit's plain numbers, such as a horizon or a limit in `subset`, rest on its units and missing
 # codes. Any other change of a column may be meant.
-in_fitted_meanings <- function(data, fit) {
+in_fitted_meanings <- function(data, fit, keeps_units) {
   for (name in if (is.data.frame(data)) names(data)) {
     meaning <- fitted_meaning(fit, name)
     values <- data[[name]]
     now <- c(column_kind(values), if (inherits(values, "difftime")) units(values))
     if (is.null(meaning) || identical(now, c(meaning$kind, meaning[["units"]]))) next
     action <- "It is used as it is now."
-    if (now[1] == meaning$kind) {
+    if (keeps_units && now[1] == meaning$kind) {
       data[[name]] <- `units<-`(values, meaning$units)
       action <- paste0("It is converted to ", meaning$units, ".")
     } else if (all(!is.object(values), has_missing_codes(meaning))) {
@@ -124,13 +124,15 @@ substituted <- function(expr, old, new) {
   }
 }
 
-# A Surv() that was made beforehand keeps its own unit.
-check_same_unit <- function(outcome, old) {
-  units <- c(outcome$reading[["unit"]], old[["reading"]][["unit"]])
-  if (outcome$name == old$name && length(unique(units)) == 2) {
+# What Surv() decides for itself: the unit of one made beforehand, and the coding of the status.
+check_same_outcome <- function(refit, fit, keeps_units) {
+  name <- refit$outcome$name
+  units <- c(refit$outcome$reading[["unit"]], fit$outcome$reading[["unit"]])
+  if (keeps_units && name == fit$outcome$name && length(unique(units)) == 2) {
     caution(
-      "unit", paste0(ticked(outcome$name), " is now in ", units[1], ", not ", units[2], "."),
+      "unit", paste0(ticked(name), " is now in ", units[1], ", not ", units[2], "."),
       "So are a plain `horizon` and `cost`. Give them again."
     )
   }
+  check_all_events(status_values(refit$outcome$blueprint, refit$training$table), fit$outcome)
 }

@@ -10,8 +10,8 @@
 #' remembered. Constants in a formula, a `subset` or a role keep their values at the fit; a message
 #' says if a longer variable has changed one.
 #'
-#' In other data, times keep the fit's units and missing codes stay missing, unless you also give a
-#' new `horizon` or `cost`. A message names any column whose meaning differs.
+#' In other data, missing codes stay missing, and a `difftime` takes the fit's unit unless you also
+#' give `horizon` or `cost`. A message names any column whose unit or type differs.
 #'
 #' @param object,x A `ptcate` fit.
 #' @param formula. Formula: the changes, as in [stats::update.formula()].
@@ -37,27 +37,26 @@ update.ptcate <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     return(ptcate_call(typed))
   }
 
-  source <- refit_source(fit, changes, env)
-  if (is.null(new_formula)) recorded$formula <- refit_formula(fit, source)
-  if (!is.null(new_formula)) source$data <- with_outcome(source$data, fit)
+  # The data, with the meanings that their columns had. A new horizon or cost may be in a new unit.
   keeps_units <- !any(c("horizon", "cost") %in% names(changes))
-  if (keeps_units) {
-    source$data <- in_fitted_meanings(source$data, fit)
-    recorded$formula <- with_fitted_units(recorded[["formula"]], fit, source$data)
-  }
+  source <- refit_source(fit, changes, env)
+  data <- in_fitted_meanings(source$data, fit, keeps_units)
+  if (!is.null(new_formula)) data <- with_outcome(data, fit)
+
+  # The arguments that do not change.
+  formula <- if (is.null(new_formula)) refit_formula(fit, source) else recorded$formula
+  recorded$formula <- with_fitted_units(formula, fit, data)
   kept <- recorded[setdiff(names(recorded), c(names(changes), "data"))]
   kept <- with_fitted_rows(kept, fit, source, changes)
-  scope <- formula_scope(fit, new_formula, env)
-  arguments <- c(recalled(kept, colnames(source$data), scope, env), changes)
-  arguments$data <- source$data
+  arguments <- c(recalled(kept, colnames(data), formula_scope(fit, new_formula, env), env), changes)
+  arguments$data <- data
 
   refit <- withCallingHandlers(
     eval(ptcate_call(arguments), env),
     ptcate_error_column = function(error) if (source$is_own) fail_lost_argument("data", error)
   )
-  note_changed_variables(refit, fit, kept, colnames(source$data))
-  if (keeps_units) check_same_unit(refit$outcome, fit$outcome)
-  check_all_events(status_values(refit$outcome$blueprint, refit$training$table), fit$outcome)
+  note_changed_variables(refit, fit, kept, colnames(data))
+  check_same_outcome(refit, fit, keeps_units)
   with_origin(refit, fit, typed, source)
 }
 

@@ -74,7 +74,7 @@ as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL) {
   check_dots(list(...), names(formals(as_sql)))
   fit <- open_fit(fit)
   check_choice(if (!missing(dialect)) dialect, "dialect", names(sql_dialects))
-  query <- new_query(sql_dialect(dialect), with_column_record(fit))
+  query <- new_query(sql_dialect(dialect), fit)
   source <- table_sql(query$dialect, if (!missing(table)) table)
   if (!is.null(keep) && !are_names(keep, least = 0)) fail_argument("keep", "column names", keep)
   point <- fit$path$points[[gamma_index(fit, gamma)]]

@@ -34,8 +34,8 @@ A \code{\link[=learner_custom]{learner_custom()}} is looked for by name too. \co
 remembered. Constants in a formula, a \code{subset} or a role keep their values at the fit; a message
 says if a longer variable has changed one.
 
-In other data, times keep the fit's units and missing codes stay missing, unless you also give a
-new \code{horizon} or \code{cost}. A message names any column whose meaning differs.
+In other data, missing codes stay missing, and a \code{difftime} takes the fit's unit unless you also
+give \code{horizon} or \code{cost}. A message names any column whose unit or type differs.
 }
 \examples{
 trial <- transform(simulate_cate(500, seed = 1), noise = sin(1:500))

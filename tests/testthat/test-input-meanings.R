@@ -171,6 +171,7 @@ test_that("a status of 1 stays censoring in rows without events", {
   fit <- lean_fit(survey, survival::Surv(time, status) ~ sex, horizon = 5)
   censored <- survey[survey$status == 1, ]
   expect_error(policy_value(fit, censored), "No event", class = "ptcate_error_data")
+  expect_error(update(fit, subset = status == 1), "No event", class = "ptcate_error_data")
   expect_warning(
     policy_value(fit, censored, y = survival::Surv(time, status)), class = "ptcate_warning_outcome"
   )
