@@ -6,6 +6,9 @@ not_stored <- as.name("<not stored>")
 # A longer vector is data, which a call does not hold.
 most_literal <- 10
 
+# Beside the model's own.
+formula_arguments <- c("modifiers", "also")
+
 # The first are recorded apart, and the last two never change a result.
 unrecorded_arguments <- c("...", "formula", "data", "threads", "verbose")
 
@@ -36,7 +39,7 @@ record_call <- function(fit, model, values, expressions, table, chosen) {
   })
   first <- if (is_formula) list(formula = bare_expression(model), data = NA) else list(x = NA)
   fit$call <- as.call(c(quote(ptcate), first, arguments))
-  formulas <- Filter(function(value) inherits(value, "formula"), list(model, values$modifiers))
+  formulas <- Filter(rlang::is_formula, c(list(model), unname(values[formula_arguments])))
   fit$origin <- list(
     constants = copied(do.call(c, lapply(formulas, formula_constants, table$names)))
   )

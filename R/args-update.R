@@ -137,7 +137,9 @@ with_fitted_rows <- function(kept, fit, source, changes) {
 
 # The formulas' constants and functions as the fit had them, except those that are named anew.
 formula_scope <- function(fit, new_formula, env) {
-  helpers <- c(covariate_recipe(fit)$helpers, fit$outcome$blueprint$helpers)
+  outcomes <- unname(c(list(fit$outcome), fit[["also"]]))
+  helpers <- lapply(outcomes, function(outcome) outcome$blueprint$helpers)
+  helpers <- do.call(c, c(list(covariate_recipe(fit)$helpers), helpers))
   known <- c(list(), fit$origin$constants, lapply(helpers, eval, baseenv()))
   if (!is.null(new_formula)) env <- environment(new_formula)
   renewed <- Filter(function(name) exists(name, env), all.names(new_formula))
@@ -148,7 +150,7 @@ formula_scope <- function(fit, new_formula, env) {
 # the variables that they read.
 recalled <- function(kept, columns, scope, env) {
   for (arg in names(Filter(is.language, kept))) {
-    if (arg %in% c("formula", "modifiers")) {
+    if (arg %in% c("formula", formula_arguments)) {
       kept[[arg]] <- eval(kept[[arg]], scope)
       next
     }

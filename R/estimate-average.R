@@ -26,6 +26,8 @@
 #'   a binary outcome is the risk ratio. A ratio's interval is made on the log scale, and its
 #'   `std_error` is the ratio times that of its log. It needs means above 0.
 #' @param level Number between 0 and 1: the confidence level.
+#' @param outcome String: one of the fit's further outcomes, from `also` or `cause` in [ptcate()].
+#'   `NULL` is the main one.
 #' @param x The result of `average_effect()` with `by`.
 #' @param ... Must be empty.
 #' @return A data frame with a row per treatment: `estimate` (against the control, before any cost),
@@ -44,8 +46,9 @@
 #' average_effect(fit, by = ~x)
 #' plot(average_effect(fit, by = ~ x > 0))
 #' @export
-average_effect <- function(fit, target = "all", by = NULL, scale = "difference", level = 0.95) {
-  fit <- open_fit(fit)
+average_effect <- function(fit, target = "all", by = NULL, scale = "difference", level = 0.95,
+                           outcome = NULL) {
+  fit <- seen_by_outcome(open_fit(fit), outcome)
   check_target(target, fit)
   check_choice(scale, "scale", c("difference", "ratio"))
   check_level(level)

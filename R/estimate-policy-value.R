@@ -31,6 +31,11 @@
 #' @param ... With `newdata`, any of `y`, `treatment`, `cost`, `price`, `weights`, `clusters`,
 #'   `propensity` and `nuisances`, as in [ptcate()]: for those that the fit was given as vectors, or
 #'   to replace them.
+#' @param outcome String: one of the fit's further outcomes, from `also` or `cause` in [ptcate()].
+#'   The rules stay those of the main outcome. `value` is then this outcome's mean, without any
+#'   cost, and `gain` its increase, whether or not that is welcome.
+#' @param by Formula, column name or vector, as in [average_effect()]: the groups of an audit.
+#' @param x The result of `policy_value()` with `by`.
 #' @return A data frame with a row per gamma and per blanket rule, and a last row `"baseline"` for
 #'   another fit or your own rule:
 #'   * `rule`, `gamma`, `selected`, and `share_treated`: the share of these rows that the rule of
@@ -42,32 +47,43 @@
 #'   * `effect_mse`: the mean squared distance of the effects from the doubly robust pseudo-outcome.
 #'     It includes that pseudo-outcome's noise, so only its differences are informative;
 #'   * with more than two arms, the `arm` of each rule `"all"`, and `share_<arm>` per treatment.
+#'
+#'   With `by`, it has those rows for each `group`, with the group's `rows`. It prints each group's
+#'   share treated and gain under the selected rule, and `plot()` returns them as a ggplot.
 #' @examples
 #' fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)
 #' policy_value(fit, baseline = "all")
 #' policy_value(fit, baseline = ~ x > 0.5)
 #' policy_value(update(fit, effect_model = "linear", threads = 2), baseline = fit)
+#' plot(policy_value(fit, by = ~ x > -0.5))
 #' policy_value(fit, newdata = simulate_cate(500, seed = 2))
 #' @export
-policy_value <- function(fit, newdata = NULL, baseline = "none", ...) {
+policy_value <- function(fit, newdata = NULL, baseline = "none", ..., outcome = NULL, by = NULL) {
   given <- rlang::enquos(...)
   check_dots(given, names(formals(policy_value)), scoring_roles)
-  fit <- open_fit(fit)
+  main <- open_fit(fit)
+  fit <- seen_by_outcome(main, outcome)
   key <- if (is_blanket(baseline)) baseline_key(fit, baseline) else "baseline"
-  values <- fit$results$all
-  overlap <- fit$results$overlap
-  if (!is.null(newdata) || ...length() > 0 || key == "baseline") {
-    rows <- scored_rows(fit, newdata, given, "`policy_value()` with such a `baseline`")
-    rival <- if (key == "baseline") rival_rule(fit, baseline, rows, newdata, given)
-    stakes <- core_stakes(rows, fit$settings)
-    values <- in_core(cpp_rule_values(rows, stakes, rival, threads_for(rows$count)), "fit")
-    overlap <- overlap_of(rows)
+  is_stored <- all(is.null(newdata), ...length() == 0, key != "baseline", is.null(by))
+  rows <- if (!is_stored) {
+    scored_rows(fit, newdata, given, "`policy_value()` with `by` or such a `baseline`")
   }
-  caution_overlap(overlap, fit, "a rule's value")
-  table <- value_table(fit, values, key)
+  rival <- if (key == "baseline") rival_rule(main, baseline, rows, newdata, given)
+  caution_overlap(if (is_stored) fit$results$overlap else overlap_of(rows), fit, "a rule's value")
+  table <- if (is.null(by)) {
+    value_table(fit, if (is_stored) fit$results$all else valued_rules(fit, rows, rival), key)
+  } else {
+    audit_values(fit, rows, newdata, by, rival, key)
+  }
+  # The rule's effects are those on the main outcome.
+  if (is_further(fit)) table$effect_mse <- NA_real_
   fits <- c(list(fit), if (inherits(baseline, "ptcate")) list(baseline))
   if (any(vapply(fits, is_in_sample, TRUE, newdata))) attr(table, "in_sample") <- TRUE
   table
+}
+
+valued_rules <- function(fit, rows, rival) {
+  in_core(cpp_rule_values(rows, valued_stakes(fit, rows), rival, threads_for(rows$count)), "fit")
 }
 
 blanket_keys <- function(treatments) {

@@ -14,6 +14,10 @@ run_fit <- function(study, learners, settings, control, threads, verbose) {
   runner <- fold_runner(data, study, learners, settings, control, threads, bar$update)
   run <- in_core(cpp_fit_study(data, settings, runner))
   run$rows <- with_fields(rows, run$rows)
+  if (!is.null(study[["also"]])) {
+    names(run$further_folds) <- names(study$also)
+    run$results$also <- rlang::set_names(run$further_results, names(study$also))
+  }
   run$settings <- replace(settings, "clip", run$clip)
   run
 }
@@ -29,6 +33,7 @@ core_data <- function(rows, design, is_binary, settings) {
 # was `recorded`.
 with_fields <- function(rows, fields) {
   if (!is.null(fields[["y"]])) rows$recorded <- rows$y
+  if (!is.null(fields[["also"]])) fields$also <- Map(with_fields, rows$also, fields$also)
   rows[names(fields)] <- fields
   rows
 }

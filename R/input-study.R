@@ -10,7 +10,10 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   check_arms(roles$arms)
   source <- outcome_source(model, table, whole)
   columns <- lapply(roles[role_arguments], role_columns)
+  further <- further_sources(roles[["also"]], table, source)
+  columns$also <- further_needs(further)
   blueprints <- read_blueprints(model, modifiers, table, source, columns)
+  check_further_apart(further, blueprints$covariates$needs, columns$treatment)
 
   outcome <- c(read_any_outcome(source$values, source$name, reading), source["name"])
   name <- columns$treatment %||% "treatment"
@@ -28,6 +31,8 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   check_outcome_varies(rows$y, source$name)
   check_stakes(rows, treatment, roles[["budget"]])
   check_cost_unit(amounts$cost, table, source)
+  further <- lapply(further, read_further, rows, treatment$arms, folds)
+  if (length(further) > 0) rows$also <- lapply(further, `[[`, "rows")
 
   needed <- c(blueprints$covariates$needs, source$needs, unlist(columns))
   others <- code_other_columns(table, needed, rows$kept)
@@ -47,6 +52,7 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
       suppressWarnings(learn_recipe(blueprints$modifiers, used, meanings))
     },
     positions = c(positions, list(meanings = meanings)), others = others,
+    also = if (length(further) > 0) lapply(further, `[[`, "outcome"),
     outcome = list(
       name = source$name, blueprint = source$blueprint, levels = outcome$levels,
       ends = outcome$ends, reading = outcome$reading, is_binary = all(rows$y == 0 | rows$y == 1)

@@ -145,7 +145,9 @@ fail_lost_column <- function(fit, name, arg, has_quartiles) {
 # Scores stand in for effects only given what was settled before the arm was.
 check_before_treatment <- function(fit, formula, arg) {
   check_one_sided(formula, arg)
-  roles <- c(fit$outcome$blueprint$needs %||% fit$outcome$name, fit$roles[["treatment"]])
+  outcomes <- c(list(fit[["main_outcome"]] %||% fit$outcome), fit[["also"]])
+  needs <- lapply(outcomes, function(outcome) outcome$blueprint$needs %||% outcome$name)
+  roles <- c(unlist(needs), fit$roles[["treatment"]])
   later <- intersect(free_variables(formula[[2]]), setdiff(roles, covariate_recipe(fit)$needs))
   if (length(later) > 0) {
     fail(

@@ -78,7 +78,7 @@
 #'   the event of interest. Every other cause becomes an outcome of its level's name.
 #' @param also One-sided formula: further outcomes, numeric or binary, as in `~ bleed + stay`. They
 #'   are scored on the same folds and propensities, are never covariates, and the rule does not aim
-#'   at them.
+#'   at them. Their missing values are corrected for, as by `missing_outcome = "model"`.
 #' @param maximize Logical: `FALSE` where a lower outcome is better.
 #' @param gamma Numeric vector within \[0, 1\]: the path. 0 is always fitted, and a single value is
 #'   the selected one.
@@ -167,6 +167,7 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   learners <- choose_learners(effect_model, outcome_model, roles$propensity, nuisances)
   settings <- fit_settings(learners, gamma, pseudo_outcome, folds, maximize, seed, control)
   roles[c("arms", "propensity", "budget")] <- list(arms, learners$known_propensity, budget)
+  roles$also <- also
   reading <- outcome_reading(horizon, estimand, missing_outcome)
   study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
   study$outcome$kind <- outcome_kind(study$outcome$reading)

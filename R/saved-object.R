@@ -19,6 +19,7 @@ new_ptcate <- function(study, run, learners) {
     arms_guessed = study$treatment$is_guessed,
     arms_alphabetical = study$treatment$is_alphabetical,
     outcome = study$outcome,
+    also = study[["also"]],
     identification = study$identification,
     roles = study$roles,
     columns = study$positions,
@@ -39,6 +40,7 @@ new_ptcate <- function(study, run, learners) {
       recipe = if (!is.null(study$modifiers)) study$covariates$recipe,
       outcome = if (is.null(study$rows[["mu"]])) pool_folds(run$folds, "outcome"),
       propensity = pool_folds(run$folds, "propensity"),
+      also = if (!is.null(study[["also"]])) lapply(run$further_folds, pool_folds, "outcome"),
       known_propensity = if (has_one_chance) vapply(known, `[`, 0, 1)
     ),
     results = run$results,

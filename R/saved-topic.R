@@ -15,6 +15,7 @@
 #' * `outcome`: its `kind` and `name`; the `blueprint` that computes it on new rows; the `levels` of
 #'   a factor, or the labels of its `ends`; whether it `is_binary`; and its `reading`: `horizon`,
 #'   `estimand`, `unit`, `keeps_missing`, whether it `is_timed`, and the `cost_unit`.
+#' * `also`: the same for each further outcome, by name.
 #' * `identification`: how effects were identified.
 #' * `roles`: the columns of the `treatment`, `weights`, `clusters` and `propensity`.
 #' * `columns`: whether the table `is_named`, the `names` of the matrix method's `x`, and each
@@ -43,19 +44,22 @@
 #'   times `unit`, gives the root of the other parts of the variance; for a g that is not the
 #'   default, the flexible model at their `centre`.
 #' * `nuisances`: the `outcome` and `propensity` models as `members` with `weights`, their `recipe`
-#'   if it differs, and a `known_propensity` that is the same for all rows.
+#'   if it differs, the models of the outcomes in `also`, and a `known_propensity` that is the same
+#'   for all rows.
 #' * `results`:
 #'   * on `all` rows and on the `supported` ones, each rule's estimated `value`, its `gain` by
 #'     baseline, its `shares` of the treatments, and the `effect_mse`;
 #'   * the `overlap`: the `share` and `count` of rows without support, the `arms` that they lack,
 #'     and whether it `is_poor`, `lacks_most` or `is_unfollowed`;
 #'   * the `judgement`: its `verdict`, `scope`, `baseline` and `gain`;
-#'   * by target, the average `effects`, the share that is `unsupported`, and `is_identified`.
+#'   * by target, the average `effects`, the share that is `unsupported`, and `is_identified`;
+#'   * for each outcome in `also`, its values on `all` rows and its `effects`.
 #' * `rows`, which [slim()] removes: the record from which the tables of scores are made.
 #'   * `count`, and the places of the rows that were `kept`; per row, `y`, `arm` (from 0),
 #'     `weights`, `clusters` and `fold`; by treatment, `cost` and `price`; `folds` and `splits`.
 #'   * The `outcome`: its `kind`, and `is_lost`, or `time`, `status`, `horizon` and `estimand`.
 #'     Where `y` is a stand-in, `recorded` is what was seen, and `unseen` decides support.
+#'   * For each outcome in `also`, its own `y`, `is_binary`, `outcome` and predictions.
 #'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`.
 #'   * By gamma, the first split's `effects` and `choices`, and the final model's `final_shares`;
 #'     the place of the `selected` gamma; by treatment, the folds' `votes`, the splits' mean

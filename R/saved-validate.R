@@ -235,6 +235,15 @@ fit_checks <- list(
       vapply(results$effects, is_sound_estimates, TRUE, length(fit$arms) - 1)
     )
   },
+  "further outcomes" = function(fit) {
+    is_sound <- function(outcome, results) {
+      is_string(outcome$name) && is.list(outcome_family(outcome)) &&
+        is_sound_values(results$all, fit) && is_sound_estimates(results$effects$all, treatments)
+    }
+    treatments <- length(fit$arms) - 1
+    identical(names(fit[["also"]]), names(fit$results[["also"]])) &&
+      all(unlist(Map(is_sound, fit[["also"]], fit$results[["also"]])))
+  },
   "per-row data" = function(fit) is.null(fit[["rows"]]) || is_sound_rows(fit[["rows"]], fit)
 )
 

@@ -12,7 +12,8 @@ average_effect(
   target = "all",
   by = NULL,
   scale = "difference",
-  level = 0.95
+  level = 0.95,
+  outcome = NULL
 )
 
 \method{plot}{ptcate_groups}(x, ...)
@@ -35,6 +36,9 @@ a binary outcome is the risk ratio. A ratio's interval is made on the log scale,
 \code{std_error} is the ratio times that of its log. It needs means above 0.}
 
 \item{level}{Number between 0 and 1: the confidence level.}
+
+\item{outcome}{String: one of the fit's further outcomes, from \code{also} or \code{cause} in \code{\link[=ptcate]{ptcate()}}.
+\code{NULL} is the main one.}
 
 \item{x}{The result of \code{average_effect()} with \code{by}.}
 

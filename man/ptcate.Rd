@@ -129,7 +129,7 @@ them and corrects for who dropped out.}
 
 \item{also}{One-sided formula: further outcomes, numeric or binary, as in \code{~ bleed + stay}. They
 are scored on the same folds and propensities, are never covariates, and the rule does not aim
-at them.}
+at them. Their missing values are corrected for, as by \code{missing_outcome = "model"}.}
 
 \item{cause}{String: for \code{Surv(time, f)}, where the factor \code{f} has censoring as its first level,
 the event of interest. Every other cause becomes an outcome of its level's name.}

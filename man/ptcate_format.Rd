@@ -20,6 +20,7 @@ control first; whether sorting text or a factor's alphabetical levels decided th
 \item \code{outcome}: its \code{kind} and \code{name}; the \code{blueprint} that computes it on new rows; the \code{levels} of
 a factor, or the labels of its \code{ends}; whether it \code{is_binary}; and its \code{reading}: \code{horizon},
 \code{estimand}, \code{unit}, \code{keeps_missing}, whether it \code{is_timed}, and the \code{cost_unit}.
+\item \code{also}: the same for each further outcome, by name.
 \item \code{identification}: how effects were identified.
 \item \code{roles}: the columns of the \code{treatment}, \code{weights}, \code{clusters} and \code{propensity}.
 \item \code{columns}: whether the table \code{is_named}, the \code{names} of the matrix method's \code{x}, and each
@@ -48,7 +49,8 @@ the models \code{effect} and \code{alpha}, the \code{floor}, the limits' \code{m
 times \code{unit}, gives the root of the other parts of the variance; for a g that is not the
 default, the flexible model at their \code{centre}.
 \item \code{nuisances}: the \code{outcome} and \code{propensity} models as \code{members} with \code{weights}, their \code{recipe}
-if it differs, and a \code{known_propensity} that is the same for all rows.
+if it differs, the models of the outcomes in \code{also}, and a \code{known_propensity} that is the same
+for all rows.
 \item \code{results}:
 \itemize{
 \item on \code{all} rows and on the \code{supported} ones, each rule's estimated \code{value}, its \code{gain} by
@@ -56,7 +58,8 @@ baseline, its \code{shares} of the treatments, and the \code{effect_mse};
 \item the \code{overlap}: the \code{share} and \code{count} of rows without support, the \code{arms} that they lack,
 and whether it \code{is_poor}, \code{lacks_most} or \code{is_unfollowed};
 \item the \code{judgement}: its \code{verdict}, \code{scope}, \code{baseline} and \code{gain};
-\item by target, the average \code{effects}, the share that is \code{unsupported}, and \code{is_identified}.
+\item by target, the average \code{effects}, the share that is \code{unsupported}, and \code{is_identified};
+\item for each outcome in \code{also}, its values on \code{all} rows and its \code{effects}.
 }
 \item \code{rows}, which \code{\link[=slim]{slim()}} removes: the record from which the tables of scores are made.
 \itemize{
@@ -64,6 +67,7 @@ and whether it \code{is_poor}, \code{lacks_most} or \code{is_unfollowed};
 \code{weights}, \code{clusters} and \code{fold}; by treatment, \code{cost} and \code{price}; \code{folds} and \code{splits}.
 \item The \code{outcome}: its \code{kind}, and \code{is_lost}, or \code{time}, \code{status}, \code{horizon} and \code{estimand}.
 Where \code{y} is a stand-in, \code{recorded} is what was seen, and \code{unseen} decides support.
+\item For each outcome in \code{also}, its own \code{y}, \code{is_binary}, \code{outcome} and predictions.
 \item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}.
 \item By gamma, the first split's \code{effects} and \code{choices}, and the final model's \code{final_shares};
 the place of the \code{selected} gamma; by treatment, the folds' \code{votes}, the splits' mean

@@ -28,6 +28,24 @@ List folds_to_r(const std::vector<ptcate::FoldFit>& folds) {
   return list;
 }
 
+// Adds what there is of the further outcomes to a fit's list.
+List with_further(List out, const ptcate::Fit& fit, const ptcate::Record& also) {
+  if (also.empty()) return out;
+  List folds;
+  List results;
+  for (size_t at = 0; at < also.parts().size(); ++at) {
+    List effects;
+    for (const auto& [target, averages] : fit.further_results[at].effects)
+      effects[target] = to_r(averages);
+    folds.push_back(folds_to_r(fit.further_folds[at]));
+    results.push_back(List::create(Named("all") = to_r(fit.further_results[at].values),
+                                   Named("effects") = effects));
+  }
+  out["further_folds"] = folds;
+  out["further_results"] = results;
+  return out;
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -66,11 +84,12 @@ Rcpp::List cpp_fit_study(const Rcpp::List& data, const Rcpp::List& settings,
       List::create(Named("model") = fit.support.model ? Rcpp::RObject(to_r(*fit.support.model))
                                                       : Rcpp::RObject(),
                    Named("reach") = fit.support.reach);
-  return List::create(Named("path") = to_r(fit.path), Named("folds") = folds_to_r(fit.folds),
-                      Named("spread") = to_r(fit.spread), Named("support") = support,
-                      Named("rows") = to_r(std::move(fit.rows)),
-                      Named("results") = to_r(fit.results), Named("clip") = fit.least_propensity,
-                      Named("unseen") = static_cast<int>(fit.unseen));
+  const List out = List::create(
+      Named("path") = to_r(fit.path), Named("folds") = folds_to_r(fit.folds),
+      Named("spread") = to_r(fit.spread), Named("support") = support,
+      Named("rows") = to_r(std::move(fit.rows)), Named("results") = to_r(fit.results),
+      Named("clip") = fit.least_propensity, Named("unseen") = static_cast<int>(fit.unseen));
+  return with_further(out, fit, study.record["also"]);
 }
 
 // A worker's part of a fit.

@@ -17,9 +17,15 @@ constexpr size_t kMostSplits = 30, kMostSplitsWithOwnLearners = 5;
 // Over all splits. With more rows, a verdict is seldom close.
 constexpr size_t kMostSplitRows = 200000;
 
-struct Split {
+// One outcome's folds, and what they were trained on.
+struct CrossFit {
   Study study;
+  Settings settings;
   std::vector<FoldFit> folds;
+};
+
+struct Split : CrossFit {
+  std::vector<CrossFit> further;
 };
 
 class Fitter {
@@ -33,16 +39,16 @@ class Fitter {
         runner_(runner) {}
 
   // Fits the final model too. Returns the split's own table.
-  OutOfFold first_split(Fit& fit) {
+  Splits first_split(Fit& fit) {
     Split split = cross_fit(plan_.settings, "Cross-fitting");
     const Study& study = split.study;
-    OutOfFold table;
+    std::optional<Splits> splits;
     runner_.compute({"Final model", 2}, [&] {
       fit.path = identification_.train_final(study, plan_.settings, split.folds);
       fit.spread = identification_.train_spread(study, plan_.settings, split.folds, fit.path);
       fit.rows.add("final_shares", Record(rule_shares(study, fit.path)));
       fit.rows.add("instability", Record(rank_instability(study, split.folds)));
-      table = out_of_fold(study, identification_, split.folds, fit.path);
+      splits.emplace(tables_of(split, fit.path), fit.path.selected);
     });
     std::vector<int32_t> fold(study.size());
     for (size_t i = 0; i < fold.size(); ++i) fold[i] = study.fold[i] + 1;
@@ -50,7 +56,8 @@ class Fitter {
     fit.rows.add("folds", Record(std::vector{static_cast<int32_t>(plan_.settings.folds)}));
     fit.rows.add("selected", Record(std::vector{static_cast<int32_t>(fit.path.selected) + 1}));
     fit.folds = std::move(split.folds);
-    return table;
+    for (CrossFit& further : split.further) fit.further_folds.push_back(std::move(further.folds));
+    return std::move(*splits);
   }
 
   void split_again(const Fit& fit, Splits& splits) {
@@ -66,9 +73,7 @@ class Fitter {
       settings.seed =
           Seed(plan_.settings.seed.stream("splits").child(splits.count()).value() >> 33U);
       const Split split = cross_fit(settings, "Splitting again");
-      runner_.compute({"Splitting again", 0}, [&] {
-        splits.add(out_of_fold(split.study, identification_, split.folds, fit.path));
-      });
+      runner_.compute({"Splitting again", 0}, [&] { splits.add(tables_of(split, fit.path)); });
     }
   }
 
@@ -76,6 +81,13 @@ class Fitter {
   Record settled(Record& fields) const {
     Record rows = study_.record;
     rows.set_all(fields);
+    Record also = study_.record["also"];
+    for (size_t at = 0; at < fields["also"].parts().size(); ++at) {
+      Record& own = also.parts()[at].record;
+      own.add("recorded", own["y"]);
+      own.set_all(fields["also"].parts()[at].record);
+    }
+    rows.set("also", also);
     const Record more = identification_.settle(rows, plan_.clipping);
     fields.set_all(more);
     rows.set_all(more);
@@ -84,21 +96,57 @@ class Fitter {
 
  private:
   Split cross_fit(const Settings& settings, const char* stage) {
+    Record shared;
+    runner_.compute({stage, 0}, [&] { shared = fresh_folds(study_, settings); });
+    shared.set_all(own_predictions(study_.with(shared), settings, runner_, Role::kPropensity));
+    Split split;
+    for (const Record::Part& part : study_.record["also"].parts()) {
+      CrossFit& further = split.further.emplace_back();
+      further.study = study_.with(shared).with(in_place_of_main(part.record));
+      further.study.stakes = {further_stakes(study_.stakes).cost, 1, {}};
+      further.settings = further_settings(settings, runner_);
+      complete(further, *outcome_from(part.record["outcome"], study_.size()), stage);
+      train(further, stage);
+    }
+    split.study = study_.with(shared);
+    split.settings = settings;
+    shared.set_all(complete(split, outcome_, stage));
+    split.folds = runner_.distribute(shared, settings);
+    if (split.folds.empty()) train(split, stage);
+    return split;
+  }
+
+  // Gives the study its stand-ins, and the predictions of the caller's outcome learner. Returns
+  // them.
+  Record complete(CrossFit& fit, const Outcome& outcome, const char* stage) {
     Record change;
-    runner_.compute({stage, 0}, [&] {
-      change = fresh_folds(study_, settings);
-      change.set_all(stand_ins(study_.with(change), outcome_, settings, true));
-    });
-    change.set_all(own_predictions(study_.with(change), settings, runner_));
-    Split split{study_.with(change), runner_.distribute(change, settings)};
-    if (!split.folds.empty()) return split;
-    split.folds.resize(settings.folds);
-    runner_.compute({stage, 2 * settings.folds}, [&] {
-      run_jobs(settings.folds, [&](size_t fold) {
-        split.folds[fold] = identification_.train_fold(split.study, settings, fold);
+    runner_.compute({stage, 0},
+                    [&] { change = stand_ins(fit.study, outcome, fit.settings, true); });
+    change.set_all(own_predictions(fit.study.with(change), fit.settings, runner_, Role::kOutcome));
+    fit.study = fit.study.with(change);
+    return change;
+  }
+
+  void train(CrossFit& fit, const char* stage) {
+    fit.folds.resize(fit.settings.folds);
+    runner_.compute({stage, 2 * fit.folds.size()}, [&] {
+      run_jobs(fit.folds.size(), [&](size_t fold) {
+        fit.folds[fold] = identification_.train_fold(fit.study, fit.settings, fold);
       });
     });
-    return split;
+  }
+
+  SplitTables tables_of(const Split& split, const Path& path) const {
+    SplitTables tables{out_of_fold(split.study, identification_, split.folds, path), {}};
+    for (const CrossFit& further : split.further) {
+      Predictions& own = tables.further.emplace_back(
+          out_of_fold(further.study, identification_, further.folds, further.folds[0].path)
+              .predictions);
+      // Those of the main outcome serve.
+      own.erase("propensity");
+      own.erase("votes");
+    }
+    return tables;
   }
 
   size_t most_splits() const {
@@ -140,13 +188,13 @@ Fit fit_study(const Study& study, const Outcome& outcome, const Identification& 
   fit.unseen = unseen_count(study, outcome);
 
   Fitter fitter(study, outcome, identification, plan, runner);
-  OutOfFold first = fitter.first_split(fit);
-  Splits splits(std::move(first), fit.path.selected);
+  Splits splits = fitter.first_split(fit);
   fitter.split_again(fit, splits);
   fit.rows.set_all(std::move(splits).release());
   runner.compute({"Judging", 0}, [&] {
     const Record rows = fitter.settled(fit.rows);
     fit.results = results_of(rows, study.stakes);
+    fit.further_results = further_results(rows, study.stakes);
     fit.support = learn_support(study.modifiers, identification, rows);
   });
   return fit;

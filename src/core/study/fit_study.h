@@ -9,6 +9,7 @@
 
 #include "core/outcome/outcome.h"
 #include "core/study/fold_runner.h"
+#include "core/study/further.h"
 #include "core/study/results.h"
 #include "core/study/support.h"
 
@@ -27,6 +28,8 @@ struct Fit {
   Support support;
   Record rows;  // the fields that the fit adds to the study's record, or replaces
   Results results;
+  std::vector<std::vector<FoldFit>> further_folds;  // by further outcome, like the next
+  std::vector<FurtherResults> further_results;
   double least_propensity = 0;
   size_t unseen = 0;  // outcomes
 };

@@ -45,15 +45,16 @@ Doubles cross_fit(Role role, size_t arm, const Study& study, const Settings& set
 
 }  // namespace
 
-Record own_predictions(const Study& study, const Settings& settings, FoldRunner& runner) {
+Record own_predictions(const Study& study, const Settings& settings, FoldRunner& runner,
+                       Role role) {
   Record change;
-  if (runner.has_learner(Role::kOutcome)) {
+  if (!runner.has_learner(role)) return change;
+  if (role == Role::kOutcome) {
     Outputs mu;
     for (size_t arm = 0; arm < study.arms; ++arm)
       mu.push_back(cross_fit(Role::kOutcome, arm, study, settings, runner));
     change.add("mu", Record(std::move(mu)));
-  }
-  if (runner.has_learner(Role::kPropensity)) {
+  } else {
     Outputs chances(study.arms);
     for (size_t arm = study.arms - modelled_arms(study.arms); arm < study.arms; ++arm)
       chances[arm] = cross_fit(Role::kPropensity, arm, study, settings, runner);

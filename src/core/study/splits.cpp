@@ -18,30 +18,37 @@ void set_field(Record& fields, const std::string& name, Record columns) {
   fields.set(name, is_alone ? columns.parts()[0].record : std::move(columns));
 }
 
-}  // namespace
-
-Splits::Splits(OutOfFold first, size_t selected)
-    : means_(std::move(first.predictions)),
-      selected_(selected),
-      treatments_(first.effects[0].size()) {
-  first_.add("effects", Record(std::move(first.effects)));
-  first_.add("choices", Record(std::move(first.choices)));
-}
-
-void Splits::add(OutOfFold more) {
-  const size_t rows = more.choices[selected_].size();
-  if (count_ == 1) {
-    const uint8_t* first = first_["choices"].parts()[selected_].record.span<uint8_t>().data;
-    means_["shares"] = indicators(first, rows, treatments_);
-  }
-  more.predictions["shares"] = indicators(more.choices[selected_].data(), rows, treatments_);
-  const auto count = static_cast<double>(++count_);
-  for (auto& [name, means] : means_) {
-    const Outputs& values = more.predictions.at(name);
-    for (size_t k = 0; k < means.size(); ++k) {
-      for (size_t i = 0; i < rows; ++i) means[k][i] += (values[k][i] - means[k][i]) / count;
+void move_means(Predictions& means, const Predictions& more, size_t count) {
+  for (auto& [name, columns] : means) {
+    const Outputs& values = more.at(name);
+    for (size_t k = 0; k < columns.size(); ++k) {
+      for (size_t i = 0; i < columns[k].size(); ++i)
+        columns[k][i] += (values[k][i] - columns[k][i]) / static_cast<double>(count);
     }
   }
+}
+
+}  // namespace
+
+Splits::Splits(SplitTables first, size_t selected)
+    : means_(std::move(first.main.predictions)),
+      further_(std::move(first.further)),
+      selected_(selected),
+      treatments_(first.main.effects[0].size()) {
+  first_.add("effects", Record(std::move(first.main.effects)));
+  first_.add("choices", Record(std::move(first.main.choices)));
+}
+
+void Splits::add(SplitTables more) {
+  const Choices& choices = more.main.choices[selected_];
+  if (count_ == 1) {
+    const uint8_t* first = first_["choices"].parts()[selected_].record.span<uint8_t>().data;
+    means_["shares"] = indicators(first, choices.size(), treatments_);
+  }
+  more.main.predictions["shares"] = indicators(choices.data(), choices.size(), treatments_);
+  move_means(means_, more.main.predictions, ++count_);
+  for (size_t at = 0; at < further_.size(); ++at)
+    move_means(further_[at], more.further[at], count_);
 }
 
 Record Splits::view() const {
@@ -54,6 +61,9 @@ Record Splits::view() const {
 Record Splits::release() && {
   Record fields = view();
   fields.set_all(fields_of(std::move(means_)));
+  Record also;
+  for (Predictions& further : further_) also.add({}, fields_of(std::move(further)));
+  if (!also.empty()) fields.add("also", std::move(also));
   first_ = {};
   return fields;
 }
