@@ -27,6 +27,7 @@ if (!name %in% names(demos)) stop("The demos are: ", toString(names(demos)), cal
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 root <- normalizePath(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "..", ".."))
 source(file.path(root, "inst", "scripts", "setup.R"))
+compile_quickly()
 install_ptcate(root)
 if (name == "colon") install_lacking(c(survival = "0.0"))
 

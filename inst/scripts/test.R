@@ -1,14 +1,22 @@
 # Installs ptcate into a temporary library and runs its tests.
-#   Rscript inst/scripts/test.R           all of them
+#   Rscript inst/scripts/test.R           those whose optional packages are installed
+#   Rscript inst/scripts/test.R --all     all of them, after installing those packages
 #   Rscript inst/scripts/test.R predict   the files whose names match
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 root <- normalizePath(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "..", ".."))
 source(file.path(root, "inst", "scripts", "setup.R"))
 
+compile_quickly()
+arguments <- commandArgs(trailingOnly = TRUE)
 suggested <- requirements(root, "Suggests")
 install_lacking(c(requirements(root, c("Imports", "LinkingTo")), suggested["testthat"]))
-install_lacking(suggested[!names(suggested) %in% c("knitr", "rmarkdown")], is_optional = TRUE)
+optional <- suggested[!names(suggested) %in% c("knitr", "rmarkdown")]
+if ("--all" %in% arguments) {
+  install_lacking(optional)
+} else if (length(lacking(optional)) > 0) {
+  message("Skipping what needs ", toString(lacking(optional)), ". `--all` installs them.")
+}
 scratch <- tempfile("library")
 dir.create(scratch)
 install_ptcate(root, scratch)
@@ -17,7 +25,7 @@ install_ptcate(root, scratch)
 data_folder <- Sys.getenv("PTCATE_DATA")
 if (nzchar(data_folder)) Sys.setenv(PTCATE_DATA = normalizePath(data_folder, mustWork = FALSE))
 Sys.setenv(NOT_CRAN = "true")
-filter <- commandArgs(trailingOnly = TRUE)
+filter <- setdiff(arguments, "--all")
 results <- as.data.frame(testthat::test_dir(
   file.path(root, "tests", "testthat"),
   filter = if (length(filter) > 0) paste(filter, collapse = "|"),
