@@ -9,7 +9,7 @@ reference:
   - title: Read and apply the rule
     contents: [rule, as_sql, predict.ptcate, coef.ptcate, fitted.ptcate, tidy.ptcate]
   - title: Report a study
-    contents: [average_effect, moderators, balance]
+    contents: [average_effect, moderators, balance, sensitivity]
   - title: Check the model
     contents: [calibration, importance]
   - title: Methods and assumptions

@@ -177,3 +177,19 @@ cpp_search_tree <- function(design, benefits, gamma, tree) {
     .Call(`_ptcate_cpp_search_tree`, design, benefits, gamma, tree)
 }
 
+cpp_findings <- function(rows, stakes, target, group, groups, threads) {
+    .Call(`_ptcate_cpp_findings`, rows, stakes, target, group, groups, threads)
+}
+
+cpp_robustness <- function(findings, level) {
+    .Call(`_ptcate_cpp_robustness`, findings, level)
+}
+
+cpp_bounds <- function(findings, outcome, treatment, level) {
+    .Call(`_ptcate_cpp_bounds`, findings, outcome, treatment, level)
+}
+
+cpp_benchmark_strengths <- function(rows, reduced, target) {
+    .Call(`_ptcate_cpp_benchmark_strengths`, rows, reduced, target)
+}
+

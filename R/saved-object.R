@@ -50,6 +50,7 @@ new_ptcate <- function(study, run, learners) {
       alphas = lapply(run$folds, fold_alphas, run$path$selected)
     )
   ))
+  fit$results$robustness <- fit_robustness(fit)
   caution_overlap(fit$results$overlap, fit, "effects or a rule's value")
   fit
 }

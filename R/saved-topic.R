@@ -53,6 +53,7 @@
 #'     and whether it `is_poor`, `lacks_most` or `is_unfollowed`;
 #'   * the `judgement`: its `verdict`, `scope`, `baseline` and `gain`;
 #'   * by target, the average `effects`, the share that is `unsupported`, and `is_identified`;
+#'   * optionally `robustness`: two columns of [sensitivity()], if the propensity was estimated;
 #'   * for each outcome in `also`, its values on `all` rows and its `effects`.
 #' * `rows`, which [slim()] removes: the record from which the tables of scores are made.
 #'   * `count`, and the places of the rows that were `kept`; per row, `y`, `arm` (from 0),

@@ -59,6 +59,7 @@ baseline, its \code{shares} of the treatments, and the \code{effect_mse};
 and whether it \code{is_poor}, \code{lacks_most} or \code{is_unfollowed};
 \item the \code{judgement}: its \code{verdict}, \code{scope}, \code{baseline} and \code{gain};
 \item by target, the average \code{effects}, the share that is \code{unsupported}, and \code{is_identified};
+\item optionally \code{robustness}: two columns of \code{\link[=sensitivity]{sensitivity()}}, if the propensity was estimated;
 \item for each outcome in \code{also}, its values on \code{all} rows and its \code{effects}.
 }
 \item \code{rows}, which \code{\link[=slim]{slim()}} removes: the record from which the tables of scores are made.

@@ -546,6 +546,57 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_findings
+Rcpp::List cpp_findings(SEXP rows, SEXP stakes, const std::string& target, SEXP group, size_t groups, int threads);
+RcppExport SEXP _ptcate_cpp_findings(SEXP rowsSEXP, SEXP stakesSEXP, SEXP targetSEXP, SEXP groupSEXP, SEXP groupsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< size_t >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_findings(rows, stakes, target, group, groups, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_robustness
+Rcpp::List cpp_robustness(SEXP findings, double level);
+RcppExport SEXP _ptcate_cpp_robustness(SEXP findingsSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type findings(findingsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_robustness(findings, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bounds
+Rcpp::List cpp_bounds(SEXP findings, const std::vector<double>& outcome, const std::vector<double>& treatment, double level);
+RcppExport SEXP _ptcate_cpp_bounds(SEXP findingsSEXP, SEXP outcomeSEXP, SEXP treatmentSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type findings(findingsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type outcome(outcomeSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type treatment(treatmentSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bounds(findings, outcome, treatment, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_benchmark_strengths
+Rcpp::List cpp_benchmark_strengths(SEXP rows, SEXP reduced, const std::string& target);
+RcppExport SEXP _ptcate_cpp_benchmark_strengths(SEXP rowsSEXP, SEXP reducedSEXP, SEXP targetSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type reduced(reducedSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type target(targetSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_benchmark_strengths(rows, reduced, target));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_overlap", (DL_FUNC) &_ptcate_cpp_overlap, 1},
@@ -592,6 +643,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_chart_cells", (DL_FUNC) &_ptcate_cpp_chart_cells, 2},
     {"_ptcate_cpp_step_boundary", (DL_FUNC) &_ptcate_cpp_step_boundary, 3},
     {"_ptcate_cpp_search_tree", (DL_FUNC) &_ptcate_cpp_search_tree, 4},
+    {"_ptcate_cpp_findings", (DL_FUNC) &_ptcate_cpp_findings, 6},
+    {"_ptcate_cpp_robustness", (DL_FUNC) &_ptcate_cpp_robustness, 2},
+    {"_ptcate_cpp_bounds", (DL_FUNC) &_ptcate_cpp_bounds, 4},
+    {"_ptcate_cpp_benchmark_strengths", (DL_FUNC) &_ptcate_cpp_benchmark_strengths, 3},
     {NULL, NULL, 0}
 };
 

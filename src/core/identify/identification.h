@@ -10,6 +10,7 @@
 #include <map>
 
 #include "core/evaluate/scores.h"
+#include "core/evaluate/weighting.h"
 #include "core/fit/effect_spread.h"
 
 namespace ptcate {
@@ -69,6 +70,11 @@ class Identification {
   virtual Exposures exposures(const Record& rows, size_t arm) const = 0;
   // For each row, the log of how many times it has the least support that it needs.
   virtual Doubles support_margins(const Record& rows) const = 0;
+  // Of that contrast. None unless the bounds of evaluate/hidden_bias.h hold for it.
+  virtual std::optional<Weighting> weighting(const Record& /*rows*/, size_t /*arm*/,
+                                             const std::string& /*target*/) const {
+    return {};
+  }
 };
 
 // The one that `rows` names as its `identification`.

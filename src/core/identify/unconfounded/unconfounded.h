@@ -35,6 +35,8 @@ class Unconfounded : public Identification {
   Contrast contrast(const Record& rows, size_t arm, const std::string& target) const override;
   Exposures exposures(const Record& rows, size_t arm) const override;
   Doubles support_margins(const Record& rows) const override;
+  std::optional<Weighting> weighting(const Record& rows, size_t arm,
+                                     const std::string& target) const override;
 };
 
 // Of the first treatment.
