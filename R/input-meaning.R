@@ -75,7 +75,7 @@ fitted_meaning <- function(fit, name) {
 read_column <- function(table, name, is_transformed = FALSE) {
   values <- table_column(table, name)
   meaning <- fitted_meaning(table[["fit"]], name)
-  if (is.null(meaning)) {
+  if (is.null(meaning) || is_as_trained(values, meaning)) {
     return(values)
   }
   conform_column(values, c(meaning, is_transformed = is_transformed), name)
@@ -95,10 +95,21 @@ conform_table <- function(recipe, table) {
   for (name in c(names(types), timed[timed %in% recipe$needs & !timed %in% names(types)])) {
     values <- table_column(table, name)
     meaning <- types[[name]] %||% list(kind = "number")
-    conformed <- conform_column(values, meaning, name, recipe$design)
-    if (!identical(conformed, values)) table <- table_replace(table, name, conformed)
+    if (is_as_trained(values, meaning)) next
+    table <- table_replace(table, name, conform_column(values, meaning, name, recipe$design))
   }
   table
+}
+
+# The usual cases, told at less cost than a prediction of one row would notice.
+is_as_trained <- function(values, meaning) {
+  switch(meaning$kind,
+    number = is.null(attributes(values)) && !is.character(values),
+    date = is.null(meaning$zone) && identical(oldClass(values), "Date"),
+    text = is.factor(values) && identical(attr(values, "levels"), meaning[["levels"]]) &&
+      is.ordered(values) == meaning$is_ordered,
+    FALSE
+  )
 }
 
 conform_column <- function(values, meaning, name, design = NULL) {
@@ -212,9 +223,6 @@ in_trained_levels <- function(values, meaning, name) {
   if (length(meaning$spellings) > 0) values <- respelt(values, meaning$spellings)
   if (is.null(levels)) {
     return(if (isTRUE(meaning[["is_character"]])) as.character(values) else values)
-  }
-  if (all(identical(levels(values), levels), is.ordered(values) == meaning$is_ordered)) {
-    return(values)
   }
   # A new level has no place in an order.
   unseen <- if (!meaning$is_ordered) setdiff(as.character(unique(values)), c(levels, NA))

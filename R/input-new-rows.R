@@ -3,10 +3,10 @@
 # Columns match by name. Where either side had no names, they match by position.
 new_table <- function(fit, newdata) {
   table <- with_meanings(as_table(newdata, "newdata"), fit)
-  columns <- fit$columns
   if (table$is_named && all(fit$recipe$needs %in% table$names)) {
     return(table)
   }
+  columns <- fit$columns
   absent <- setdiff(fit$recipe$needs, table$names)
   known <- match_levels(absent, table$names)
   table$names[known[!is.na(known)]] <- absent[!is.na(known)]

@@ -49,7 +49,8 @@ table_column <- function(table, name) {
 }
 
 table_columns <- function(table, names, read = table_column, ...) {
-  lapply(rlang::set_names(names), function(name) read(table, name, ...))
+  names(names) <- names
+  lapply(names, function(name) read(table, name, ...))
 }
 
 # The core can read a column of a double matrix where it lies.
