@@ -1,0 +1,179 @@
+# An offer of a treatment that people then took or not. The instrument's values are the arms, with
+# the offer second, and the rows also hold what was `taken`.
+
+instrument_identification <- function() {
+  list(
+    targets = c(
+      all = "on compliers", assignment = "of the offer", uptake = "of the offer on uptake"
+    ),
+    steadiest = "all",
+    role = "instrument",
+    read_arms = read_offers,
+    check = check_instrumented,
+    revised = with_offer_second,
+    review = caution_weak_instrument,
+    assumption = instrument_lines,
+    new_rows = function(rows, fit, roles, given) {
+      refuse_own_nuisances(roles)
+      with_propensity_source(rows, fit, roles, given)
+    },
+    report_assignment = report_assignment,
+    no_sensitivity = "An instrument allows for confounding of the treatment already."
+  )
+}
+
+read_offers <- function(roles, table, fit = NULL) {
+  role <- roles[["instrument"]] %||% vector_role(table, "instrument")
+  offer <- read_two_values(role, table, "instrument", fit$arms)
+  taken <- read_two_values(
+    roles$treatment, table, "treatment", fit$arm_details$taken %||% roles[["arms"]]
+  )
+  is_missing <- offer$is_missing | taken$is_missing
+  list(
+    arm = replace(offer$arm, is_missing, NA), arms = offer$arms, levels = offer$arms,
+    is_missing = is_missing, is_guessed = taken$is_guessed, is_alphabetical = FALSE,
+    fields = list(taken = as.double(taken$arm)), details = list(taken = taken$arms),
+    copies = c(instrument = "arm", treatment = "taken")
+  )
+}
+
+# No row may be left out for a third value: who has one may depend on the offer.
+read_two_values <- function(role, table, arg, arms) {
+  name <- role_name(role) %||% arg
+  values <- role_values(role, table, arg)
+  found <- as_categories(values, name)$usual
+  if (length(found) > 2 || length(arms %||% found) != 2) fail_not_two(arg, name, found)
+  read <- read_treatment(values, arms, name)
+  if (anyNA(read$arm[!read$is_missing])) {
+    fail(
+      "data",
+      paste0(
+        "The ", arg, " ", ticked(name), " holds ", listed(quoted(found)), ", not ",
+        listed(quoted(read$arms)), "."
+      ),
+      "Spell its values as in `arms`, or as they were at fit."
+    )
+  }
+  read
+}
+
+fail_not_two <- function(arg, name, found) {
+  remedy <- if (length(found) < 2) {
+    paste0(
+      "It needs rows ", if (arg == "instrument") "with the offer and without." else
+        "that took the treatment and rows that did not."
+    )
+  } else if (arg == "instrument") {
+    "Keep the rows of two of them with `subset`, or merge them, as in `instrument = z > 0`."
+  } else {
+    "With an instrument, merge them into taken and not taken, and name only those two in `arms`."
+  }
+  shown <- if (length(found) > 0) paste0(": ", listed(quoted(found)))
+  fail(
+    "data",
+    paste0(
+      "The ", arg, " ", ticked(name), " must have two values, but has ", big(length(found)), shown,
+      "."
+    ),
+    remedy
+  )
+}
+
+fail_with_instrument <- function(what, remedy) {
+  fail("argument", paste0("`instrument` cannot be combined with ", what, "."), remedy)
+}
+
+check_instrumented <- function(study, settings) {
+  rows <- study$rows
+  has_gaps <- function(own) any(own$outcome[["is_lost"]] == 1)
+  if (study$outcome$kind != "plain" || any(vapply(rows[["also"]], has_gaps, TRUE))) {
+    fail_with_instrument(
+      "outcomes that are censored or missing: their correction would ignore what was taken",
+      "Use outcomes that were seen in full, or give the offer as `treatment` for its own effect."
+    )
+  }
+  refuse_own_nuisances(list(nuisances = rows[["mu"]]))
+  if (settings$pseudo_outcome != "auto") {
+    fail_with_instrument("another `pseudo_outcome`", "Leave it at `\"auto\"`.")
+  }
+  if (all(rows$taken == rows$taken[1])) {
+    fail_not_two(
+      "treatment", study$roles[["treatment"]] %||% "treatment",
+      study$treatment$details$taken[rows$taken[1] + 1]
+    )
+  }
+  check_not_paid(replace(rows, "arm", list(rows$taken)), "cost")
+}
+
+refuse_own_nuisances <- function(roles) {
+  if (!is.null(roles[["nuisances"]])) {
+    fail_with_instrument(
+      "`nuisances`, which hold no uptake",
+      "Give your learner as `outcome_model`, and the instrument's chance as `propensity`."
+    )
+  }
+}
+
+compliance_of <- function(results) {
+  with_interval(results$effects$uptake)
+}
+
+# The offer is whichever value raises the uptake, which only a fit can tell.
+with_offer_second <- function(study, results) {
+  if (!isTRUE(compliance_of(results)$conf_high < 0)) {
+    return(NULL)
+  }
+  arms <- rev(study$treatment$arms)
+  problem <- paste0("The instrument's value ", quoted(arms[2]), " raises the uptake")
+  known <- study$rows[["propensity"]]
+  if (!identical(known[[1]], known[[2]])) {
+    fail(
+      "data", paste0(problem, ", but `propensity` was read as the chance of ", quoted(arms[1]), "."),
+      "Code the instrument as `TRUE` for the offer, and give the chance of that."
+    )
+  }
+  note("instrument", paste0(problem, ", so it counts as the offer."))
+  study$treatment$arms <- arms
+  study$rows$arm <- 1L - study$rows$arm
+  study
+}
+
+is_weak_instrument <- function(fit) {
+  isTRUE(fit$results$effects$all[["is_weak"]])
+}
+
+compliance_text <- function(fit) {
+  share <- 100 * compliance_of(fit$results)
+  shown <- paste0(fixed(unlist(share[interval_ends]), if (share$std_error < 2) 1 else 0), "%")
+  paste0(shown[1], " of rows (95% interval ", shown[2], " to ", shown[3], ")")
+}
+
+caution_weak_instrument <- function(fit) {
+  if (is_weak_instrument(fit)) {
+    caution(
+      "instrument",
+      paste0(
+        "The instrument is weak: compliers are ", compliance_text(fit),
+        ". Effects on them may lie far off."
+      ),
+      paste(
+        "Rely on their intervals, which stay valid and may have no bounds, or on",
+        "`average_effect(target = \"assignment\")`."
+      )
+    )
+  }
+}
+
+instrument_lines <- function(fit) {
+  c(
+    paste0(
+      "Compliers, who take it only if offered (", arm_labels(fit)[2], "): ", compliance_text(fit),
+      if (is_weak_instrument(fit)) ". The instrument is weak: rely on intervals", "."
+    ),
+    paste0(
+      "This assumes that the offer ",
+      if (fit$learners[["propensity"]] != "known") "is as good as random given the covariates, ",
+      "acts only through the treatment, and puts no one off it."
+    )
+  )
+}
