@@ -1,6 +1,8 @@
 # Turns a role as it was typed (`w`, `"w"`, `~w`, `data$w`) into a column name or a value.
 
-role_arguments <- c("treatment", "weights", "clusters", "cost", "price", "propensity")
+role_arguments <- c(
+  "treatment", "weights", "clusters", "cost", "price", "propensity", "instrument"
+)
 
 capture_arguments <- function(names, frame) {
   lapply(rlang::set_names(names), function(name) {

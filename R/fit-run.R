@@ -1,5 +1,16 @@
 # Hands a checked study to the core, which runs the whole fit in one call.
 
+fit_study <- function(study, learners, settings, ...) {
+  family <- identification_family(study)
+  family$check(study, settings)
+  run <- run_fit(study, learners, settings, ...)
+  revised <- family$revised(study, run$results)
+  if (!is.null(revised)) run <- run_fit(revised, learners, settings, ...)
+  fit <- new_ptcate(revised %||% study, run, learners)
+  family$review(fit)
+  fit
+}
+
 # Returns the core's result with the `settings` that it used, and all fields of the `rows`.
 run_fit <- function(study, learners, settings, control, threads, verbose) {
   check_pseudo_outcome(settings$pseudo_outcome, study$treatment$arms)

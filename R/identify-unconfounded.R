@@ -7,6 +7,17 @@ unconfounded_identification <- function() {
       overlap = "in the overlap"
     ),
     steadiest = "overlap",
+    role = "treatment",
+    read_arms = function(roles, table, fit = NULL) {
+      name <- role_name(roles$treatment) %||% "treatment"
+      values <- role_values(roles$treatment, table, "treatment")
+      treatment <- read_treatment(values, fit$arms %||% roles[["arms"]], name)
+      if (is.null(fit)) check_arms_occur(treatment, name)
+      treatment
+    },
+    check = function(study, settings) NULL,
+    revised = function(study, results) NULL,
+    review = function(fit) NULL,
     assumption = function(fit) {
       if (fit$learners[["propensity"]] != "known") {
         "Unless arms were randomised, this assumes that no confounder was left out."

@@ -1,14 +1,25 @@
 # Each way of identifying effects is a list of what R must know of it:
 #   targets                               whose average effects there are, in words
 #   steadiest                             the one of them that extreme weights upset least
+#   role                                  the argument whose values are the arms
+#   read_arms(roles, table, fit)          as read_treatment(), for a `fit` or else the first time;
+#                                         also any per-row `fields`, and `details` for the fit
+#   check(study, settings)                refuses what it cannot do
+#   revised(study, results)               NULL, or the study to fit in this one's place
+#   review(fit)                           warns of what a fit has shown
 #   assumption(fit)                       the line of a printout that says what is assumed, or NULL
 #   new_rows(rows, fit, roles, given)     the rows of `newdata`, with what its member in the core
 #                                         reads of them
 #   report_assignment(assigned)           says what the core found of how those were assigned
 #   no_sensitivity                        why sensitivity() has no bounds, if its member gives none
 
+identification_kind <- function(roles) {
+  if (is.null(roles[["instrument"]])) "unconfounded" else "instrument"
+}
+
 identification_family <- function(fit) {
   switch(fit$identification,
-    unconfounded = unconfounded_identification()
+    unconfounded = unconfounded_identification(),
+    instrument = instrument_identification()
   )
 }

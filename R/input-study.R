@@ -16,9 +16,8 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   check_further_apart(further, blueprints$covariates$needs, columns$treatment)
 
   outcome <- c(read_any_outcome(source$values, source$name, reading), source["name"])
-  name <- columns$treatment %||% "treatment"
-  treatment <- read_treatment(role_values(roles$treatment, table, "treatment"), roles$arms, name)
-  check_arms_occur(treatment, name)
+  kind <- list(identification = identification_kind(roles))
+  treatment <- identification_family(kind)$read_arms(roles, table)
   amounts <- lapply(c(cost = "cost", price = "price"), function(arg) {
     roles_by_treatment(roles[[arg]], table, treatment$arms, arg, treatment$levels)
   })
@@ -41,9 +40,10 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   table <- table_select(table, needed)
   used <- table_rows(table, rows$kept)
   covariates <- learn_recipe(blueprints$covariates, used, meanings)
-  check_no_copies(covariates, rows)
+  check_no_copies(covariates, rows, treatment$copies %||% c(treatment = "arm"))
   list(
     table = table, rows = rows, covariates = covariates, treatment = treatment,
+    identification = kind$identification,
     roles = remembered_roles(roles), budget = roles[["budget"]],
     cost = amount_summary(amounts$cost, rows$cost),
     price = amount_summary(amounts$price, rows$price),
@@ -63,6 +63,7 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
 # The roles that name columns, which new data may have too.
 remembered_roles <- function(roles) {
   remembered <- lapply(roles[c("treatment", "weights", "clusters")], role_name)
+  remembered$instrument <- role_name(roles[["instrument"]])
   propensity <- roles[["propensity"]]
   if (length(role_columns(propensity)) == length(propensity)) remembered$propensity <- propensity
   copied(remembered)
@@ -105,6 +106,8 @@ read_blueprints <- function(model, modifiers, table, source, columns) {
   if (length(reused) > 0) {
     fail_reused(reused[1], if (reused[1] %in% outcome) "outcome" else "treatment")
   }
+  reused <- intersect(columns$instrument, covariates$needs)
+  if (length(reused) > 0) fail_reused(reused[1], "instrument")
   list(covariates = covariates, modifiers = modifiers)
 }
 
@@ -133,8 +136,9 @@ fail_reused <- function(name, role) {
   )
 }
 
-# Roles given as vectors have no name to compare, so compare their values.
-check_no_copies <- function(covariates, rows) {
+# Roles given as vectors have no name to compare, so compare their values. `fields` names those
+# of the rows that hold codes, by their role.
+check_no_copies <- function(covariates, rows, fields) {
   design <- covariates$design
   names <- covariates$recipe$design$name[covariates$recipe$design$order]
   head <- seq_len(min(rows$count, 50))
@@ -144,8 +148,11 @@ check_no_copies <- function(covariates, rows) {
     if (isTRUE(all(start == rows$y[head]) && all(piece_values(column) == rows$y))) {
       fail_reused(names[j], "outcome")
     }
-    if (is_relabelling(start, rows$arm[head]) && is_relabelling(piece_values(column), rows$arm)) {
-      fail_reused(names[j], "treatment")
+    for (role in names(fields)) {
+      codes <- rows[[fields[[role]]]]
+      if (is_relabelling(start, codes[head]) && is_relabelling(piece_values(column), codes)) {
+        fail_reused(names[j], role)
+      }
     }
   }
 }

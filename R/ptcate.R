@@ -171,8 +171,7 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   reading <- outcome_reading(horizon, estimand, missing_outcome)
   study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
   study$outcome$kind <- outcome_kind(study$outcome$reading)
-  study$identification <- "unconfounded"
-  fit <- new_ptcate(study, run_fit(study, learners, settings, control, threads, verbose), learners)
+  fit <- fit_study(study, learners, settings, control, threads, verbose)
   fit <- record_call(fit, formula, values, captured, table, chosen)
   fit <- record_data_source(fit, substitute(data), parent.frame())
   own_inputs(fit, inherits(data, "data.table"))

@@ -18,6 +18,7 @@ new_ptcate <- function(study, run, learners) {
     arms = study$treatment$arms,
     arms_guessed = study$treatment$is_guessed,
     arms_alphabetical = study$treatment$is_alphabetical,
+    arm_details = study$treatment[["details"]],
     outcome = study$outcome,
     also = study[["also"]],
     identification = study$identification,
@@ -40,6 +41,7 @@ new_ptcate <- function(study, run, learners) {
       recipe = if (!is.null(study$modifiers)) study$covariates$recipe,
       outcome = if (is.null(study$rows[["mu"]])) pool_folds(run$folds, "outcome"),
       propensity = pool_folds(run$folds, "propensity"),
+      uptake = pool_folds(run$folds, "uptake"),
       also = if (!is.null(study[["also"]])) lapply(run$further_folds, pool_folds, "outcome"),
       known_propensity = if (has_one_chance) vapply(known, `[`, 0, 1)
     ),

@@ -7,7 +7,8 @@
 #'
 #' @section Format 3:
 #' Scripts should read only `gamma` and `arms`, and use the accessors for the rest. A field that
-#' does not apply is `NULL` or absent. An *estimate* has `estimate`, `std_error` and `df`.
+#' does not apply is `NULL` or absent. An *estimate* has `estimate`, `std_error` and `df`; a
+#' ratio to an estimated share may add that share's `weakness` and `covariance`, and `is_weak`.
 #'
 #' * `format`: `3L`.
 #' * `gamma`, `arms`, `arms_guessed`, `arms_alphabetical`: the selected gamma; the labels, the
@@ -17,7 +18,8 @@
 #'   `estimand`, `unit`, `keeps_missing`, whether it `is_timed`, and the `cost_unit`.
 #' * `also`: the same for each further outcome, by name.
 #' * `identification`: how effects were identified.
-#' * `roles`: the columns of the `treatment`, `weights`, `clusters` and `propensity`.
+#' * `arm_details`: where the `arms` are an instrument's values, the labels of what was `taken`.
+#' * `roles`: the columns of the `treatment`, `instrument`, `weights`, `clusters` and `propensity`.
 #' * `columns`: whether the table `is_named`, the `names` of the matrix method's `x`, and each
 #'   column's `meanings`: its `kind`, and by kind its `labels`, `na_values` and `na_range`; `zone`;
 #'   `units`; `names`; `is_logical`; or `levels`, `is_ordered`, `is_character` and `spellings`.
@@ -43,9 +45,9 @@
 #' * `spread`: for intervals, the `folds`' effect models at gamma = 0, and a model `rest` that,
 #'   times `unit`, gives the root of the other parts of the variance; for a g that is not the
 #'   default, the flexible model at their `centre`.
-#' * `nuisances`: the `outcome` and `propensity` models as `members` with `weights`, their `recipe`
-#'   if it differs, the models of the outcomes in `also`, and a `known_propensity` that is the same
-#'   for all rows.
+#' * `nuisances`: the `outcome`, `propensity` and `uptake` models as `members` with `weights`, their
+#'   `recipe` if it differs, the models of the outcomes in `also`, and a `known_propensity` that is
+#'   the same for all rows.
 #' * `results`:
 #'   * on `all` rows and on the `supported` ones, each rule's estimated `value`, its `gain` by
 #'     baseline, its `shares` of the treatments, and the `effect_mse`;
@@ -62,6 +64,7 @@
 #'     Where `y` is a stand-in, `recorded` is what was seen, and `unseen` decides support.
 #'   * For each outcome in `also`, its own `y`, `is_binary`, `outcome` and predictions.
 #'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`.
+#'     With an instrument, what was `taken`, and by arm its chance, `uptake`.
 #'   * By gamma, the first split's `effects` and `choices`, and the final model's `final_shares`;
 #'     the place of the `selected` gamma; by treatment, the folds' `votes`, the splits' mean
 #'     decisions `shares`, and the `instability` of ranks.

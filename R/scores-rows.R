@@ -35,8 +35,7 @@ score_new_rows <- function(fit, table, given) {
 read_new_rows <- function(fit, table, given) {
   roles <- new_roles(fit, table, given)
   outcome <- new_outcome(fit, table, given[["y"]])
-  name <- role_name(roles$treatment) %||% "treatment"
-  treatment <- read_treatment(role_values(roles$treatment, table, "treatment"), fit$arms, name)
+  treatment <- identification_family(fit)$read_arms(roles, table, fit)
   roles <- with_amounts(roles, fit, table)
   rows <- read_rows(table, outcome, treatment, roles)
   check_new_arms(rows, fit$arms)

@@ -12,7 +12,8 @@ R model, its formula's expressions run at prediction: open only fits that you tr
 \section{Format 3}{
 
 Scripts should read only \code{gamma} and \code{arms}, and use the accessors for the rest. A field that
-does not apply is \code{NULL} or absent. An \emph{estimate} has \code{estimate}, \code{std_error} and \code{df}.
+does not apply is \code{NULL} or absent. An \emph{estimate} has \code{estimate}, \code{std_error} and \code{df}; a
+ratio to an estimated share may add that share's \code{weakness} and \code{covariance}, and \code{is_weak}.
 \itemize{
 \item \code{format}: \code{3L}.
 \item \code{gamma}, \code{arms}, \code{arms_guessed}, \code{arms_alphabetical}: the selected gamma; the labels, the
@@ -22,7 +23,8 @@ a factor, or the labels of its \code{ends}; whether it \code{is_binary}; and its
 \code{estimand}, \code{unit}, \code{keeps_missing}, whether it \code{is_timed}, and the \code{cost_unit}.
 \item \code{also}: the same for each further outcome, by name.
 \item \code{identification}: how effects were identified.
-\item \code{roles}: the columns of the \code{treatment}, \code{weights}, \code{clusters} and \code{propensity}.
+\item \code{arm_details}: where the \code{arms} are an instrument's values, the labels of what was \code{taken}.
+\item \code{roles}: the columns of the \code{treatment}, \code{instrument}, \code{weights}, \code{clusters} and \code{propensity}.
 \item \code{columns}: whether the table \code{is_named}, the \code{names} of the matrix method's \code{x}, and each
 column's \code{meanings}: its \code{kind}, and by kind its \code{labels}, \code{na_values} and \code{na_range}; \code{zone};
 \code{units}; \code{names}; \code{is_logical}; or \code{levels}, \code{is_ordered}, \code{is_character} and \code{spellings}.
@@ -48,9 +50,9 @@ the models \code{effect} and \code{alpha}, the \code{floor}, the limits' \code{m
 \item \code{spread}: for intervals, the \code{folds}' effect models at gamma = 0, and a model \code{rest} that,
 times \code{unit}, gives the root of the other parts of the variance; for a g that is not the
 default, the flexible model at their \code{centre}.
-\item \code{nuisances}: the \code{outcome} and \code{propensity} models as \code{members} with \code{weights}, their \code{recipe}
-if it differs, the models of the outcomes in \code{also}, and a \code{known_propensity} that is the same
-for all rows.
+\item \code{nuisances}: the \code{outcome}, \code{propensity} and \code{uptake} models as \code{members} with \code{weights}, their
+\code{recipe} if it differs, the models of the outcomes in \code{also}, and a \code{known_propensity} that is
+the same for all rows.
 \item \code{results}:
 \itemize{
 \item on \code{all} rows and on the \code{supported} ones, each rule's estimated \code{value}, its \code{gain} by
@@ -70,6 +72,7 @@ and whether it \code{is_poor}, \code{lacks_most} or \code{is_unfollowed};
 Where \code{y} is a stand-in, \code{recorded} is what was seen, and \code{unseen} decides support.
 \item For each outcome in \code{also}, its own \code{y}, \code{is_binary}, \code{outcome} and predictions.
 \item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}.
+With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}.
 \item By gamma, the first split's \code{effects} and \code{choices}, and the final model's \code{final_shares};
 the place of the \code{selected} gamma; by treatment, the folds' \code{votes}, the splits' mean
 decisions \code{shares}, and the \code{instability} of ranks.

@@ -99,6 +99,9 @@ Rcpp::List cpp_project_effect(SEXP rows, size_t arm, const std::string& target, 
       computed(1, [&] { return ptcate::project_effect(contrast, std::move(regressors)); });
   const std::vector<ptcate::Estimate> estimates = column_of(slopes, &ptcate::Slope::estimate);
   List out = to_r(estimates);
+  // Always there, so that the results of several calls can be stacked.
+  out["weakness"] = column_of(estimates, &ptcate::Estimate::weakness);
+  out["covariance"] = column_of(estimates, &ptcate::Estimate::covariance);
   out["p_value"] = with_missing(column_of(estimates, ptcate::two_sided_p));
   out["is_thin"] = column_of(slopes, &ptcate::Slope::is_thin);
   out["unit"] = column_of(slopes, &ptcate::Slope::unit);

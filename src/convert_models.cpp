@@ -245,7 +245,7 @@ Nuisances nuisances_from(const List& stored, size_t columns) {
     const bool is_there = stored.containsElementNamed(role) && Rf_isNull(stored[role]) == 0;
     return is_there ? ensemble_from(stored[role], columns) : Ensemble();
   };
-  return {read("outcome"), read("propensity")};
+  return {read("outcome"), read("propensity"), read("uptake")};
 }
 
 Path path_from(const List& stored, const Study& study) {
@@ -305,6 +305,7 @@ List to_r(const Path& path) {
 List to_r(const FoldFit& fold) {
   return List::create(Named("outcome") = to_r(fold.nuisances.outcome),
                       Named("propensity") = to_r(fold.nuisances.propensity),
+                      Named("uptake") = to_r(fold.nuisances.uptake),
                       Named("path") = to_r(fold.path));
 }
 

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "core/evaluate/inference.h"
+
 namespace ptcate {
 namespace {
 
@@ -31,18 +33,29 @@ List to_r(const std::vector<Estimate>& estimates) {
   const auto freedom = [](const Estimate& own) {
     return std::isnan(own.std_error) ? NA_REAL : own.freedom;
   };
-  return List::create(Named("estimate") = with_missing(column_of(estimates, &Estimate::value)),
-                      Named("std_error") = with_missing(column_of(estimates, &Estimate::std_error)),
-                      Named("df") = column_of(estimates, freedom));
+  List out =
+      List::create(Named("estimate") = with_missing(column_of(estimates, &Estimate::value)),
+                   Named("std_error") = with_missing(column_of(estimates, &Estimate::std_error)),
+                   Named("df") = column_of(estimates, freedom));
+  const auto is_plain = [](const Estimate& own) { return own.weakness == 0; };
+  if (std::all_of(estimates.begin(), estimates.end(), is_plain)) return out;
+  out["weakness"] = column_of(estimates, &Estimate::weakness);
+  out["covariance"] = column_of(estimates, &Estimate::covariance);
+  return out;
 }
 
 std::vector<Estimate> estimates_from(const Record& columns) {
   const Doubles value = columns["estimate"].numbers();
   const Doubles std_error = columns["std_error"].numbers();
   const Doubles freedom = columns["df"].numbers();
+  Doubles weakness = columns["weakness"].numbers();
+  Doubles covariance = columns["covariance"].numbers();
+  weakness.resize(value.size());
+  covariance.resize(value.size());
   std::vector<Estimate> estimates;
   for (size_t at = 0; at < value.size(); ++at)
-    estimates.push_back({value[at], std_error.at(at), freedom.at(at)});
+    estimates.push_back(
+        {value[at], std_error.at(at), freedom.at(at), weakness[at], covariance[at]});
   return estimates;
 }
 
@@ -50,6 +63,8 @@ List to_r(const std::vector<AverageEffect>& effects) {
   List out = to_r(column_of(effects, &AverageEffect::estimate));
   out["unsupported"] = column_of(effects, &AverageEffect::unsupported);
   out["is_identified"] = column_of(effects, &AverageEffect::is_identified);
+  if (out.containsElementNamed("weakness"))
+    out["is_weak"] = column_of(column_of(effects, &AverageEffect::estimate), is_weak);
   return out;
 }
 

@@ -8,12 +8,14 @@ AverageEffect average_effect(const Contrast& contrast, const Sampling& sampling,
                              Scale scale) {
   AverageEffect own;
   const double mass = sampling.mean([&](size_t i) { return contrast.mass[i]; });
-  own.unsupported =
-      sampling.mean([&](size_t i) { return contrast.is_alone[i] ? contrast.mass[i] : 0; }) / mass;
+  // Where rows have no counterparts, an estimated mass is unknown too.
+  const auto amount = [&](size_t i) { return contrast.is_mass_estimated ? 1 : contrast.mass[i]; };
+  own.unsupported = sampling.mean([&](size_t i) { return contrast.is_alone[i] ? amount(i) : 0; }) /
+                    sampling.mean(amount);
   own.is_identified = !(own.unsupported > (contrast.fades ? 0.5 : tolerated_share(rows)));
   if (scale == Scale::kDifference) {
-    own.estimate =
-        sampling.estimate([&](size_t i) { return contrast.effect(i); }, 0, &own.clusters);
+    own.estimate = contrast.estimate(
+        sampling, [&](size_t i) { return contrast.effect(i); }, &own.clusters);
     return own;
   }
   const double control = sampling.mean([&](size_t i) { return contrast.control[i]; }) / mass;

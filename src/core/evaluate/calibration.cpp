@@ -33,7 +33,7 @@ std::vector<EffectGroup> calibration_groups(const Contrast& contrast, const PerR
   for (size_t g = 0; g < count; ++g) {
     const Group group = grouping.rows_of(g, contrast.sampling);
     if (group.rows() == 0) continue;
-    Estimate mean = group.sampling().estimate([&](size_t i) -> Contribution {
+    Estimate mean = contrast.estimate(group.sampling(), [&](size_t i) -> Contribution {
       return {contrast.effect(i).numerator, contrast.mass[i],
               contrast.noise[i] + Contrast::kVariation};
     });

@@ -19,6 +19,16 @@ struct Estimate {
   double value = 0;
   double std_error = 0;       // NaN where one cluster holds all the weight
   double freedom = HUGE_VAL;  // of Student's t
+  // For a ratio() whose denominator may be near 0: the variance of the denominator's relative
+  // error, and the covariance of that with the estimate's.
+  double weakness = 0, covariance = 0;
+
+  // The standard error, if the truth were this.
+  double std_error_at(double truth) const {
+    if (weakness == 0) return std_error;
+    const double gap = value - truth;
+    return std::sqrt(std::max(square(std_error) + gap * (2 * covariance + gap * weakness), 0.0));
+  }
 
   static Estimate unknown() { return {std::nan(""), std::nan(""), std::nan("")}; }
 };
@@ -136,6 +146,29 @@ struct Sampling {
     const bool is_normal = cluster.empty() && spread.freedom() > kAmpleFreedom;
     return {value, std::sqrt(spread.variance() + allowance),
             is_normal ? HUGE_VAL : spread.freedom()};
+  }
+
+  // The same value, where the denominators are noisy scores and not amounts. It is the ratio of two
+  // means, so a cluster's leverage is its share of the weight.
+  template <typename Row>
+  Estimate ratio(const Row& row, std::vector<Part>* by_cluster = nullptr) const {
+    const double total = mean([&](size_t i) { return row(i).denominator; });
+    const double value = mean([&](size_t i) { return row(i).numerator; }) / total;
+    const auto error = [&](double numerators, double denominators, std::vector<Part>* parts) {
+      const auto mix = [&](size_t i) -> Contribution {
+        const Contribution own = row(i);
+        return {(numerators * own.numerator + denominators * own.denominator) / total, 1,
+                own.noise};
+      };
+      return estimate(mix, 0, parts);
+    };
+    Estimate own = error(1, -value, by_cluster);
+    own.value = value;
+    own.weakness = square(error(0, 1, nullptr).std_error);
+    const double step = own.std_error > 0 ? own.std_error : 1;
+    const double moved = square(error(1, step - value, nullptr).std_error);
+    own.covariance = (moved - square(own.std_error) - square(step) * own.weakness) / (2 * step);
+    return own;
   }
 
   // The variance that a weighted mean gains from these deviations, each of mean 0.

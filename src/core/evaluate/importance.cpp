@@ -24,7 +24,7 @@ Estimate confirmed_change(const std::vector<Contrast>& contrasts, const Outputs&
   for (const Contrast& contrast : contrasts)
     averages.push_back(average_effect(contrast).estimate.value);
   const auto treatments = static_cast<double>(effects.size());
-  Estimate confirmed = sampling.estimate([&](size_t i) {
+  Estimate confirmed = contrasts[0].estimate(sampling, [&](size_t i) {
     Contribution own{0, 0, 0};
     double squares = 0;
     for (size_t j = 0; j < effects.size(); ++j) {

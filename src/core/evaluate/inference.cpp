@@ -9,18 +9,23 @@ double critical_value(double level, double freedom) {
 }
 
 Interval interval_of(const Estimate& estimate, double level) {
-  const double margin = critical_value(level, estimate.freedom) * estimate.std_error;
-  return {estimate.value - margin, estimate.value + margin};
+  const double critical = critical_value(level, estimate.freedom);
+  const double room = 1 - square(critical) * estimate.weakness;
+  if (room <= 0) return {-HUGE_VAL, HUGE_VAL};
+  const double shift = critical * estimate.covariance;
+  const double margin = critical * std::hypot(shift, std::sqrt(room) * estimate.std_error) / room;
+  const double centre = estimate.value - critical * shift / room;
+  return {centre - margin, centre + margin};
 }
 
 double one_sided_p(const Estimate& estimate) {
-  return student_tail(estimate.value / estimate.std_error, estimate.freedom);
+  return student_tail(estimate.value / estimate.std_error_at(0), estimate.freedom);
 }
 
 double two_sided_p(const Estimate& estimate) {
   // An estimate of exactly 0 is no evidence, even without noise.
   if (estimate.value == 0) return 1;
-  return 2 * student_tail(std::abs(estimate.value) / estimate.std_error, estimate.freedom);
+  return 2 * student_tail(std::abs(estimate.value) / estimate.std_error_at(0), estimate.freedom);
 }
 
 Doubles holm(const Doubles& p_values) {

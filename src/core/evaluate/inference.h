@@ -13,7 +13,13 @@ struct Interval {
 
 // How many standard errors an interval reaches to each side.
 double critical_value(double level, double freedom);
+// The truths that a test by std_error_at() does not reject (Fieller, 1954; Anderson and Rubin,
+// 1949). If those have no bounds, it is the whole line.
 Interval interval_of(const Estimate& estimate, double level = kUsualLevel);
+
+// Whether a ratio's denominator is within five standard errors of 0. Its value may then lie far
+// off, and its standard error mislead.
+inline bool is_weak(const Estimate& estimate) { return !(25 * estimate.weakness < 1); }
 
 // Against a true value of 0.
 double one_sided_p(const Estimate& estimate);

@@ -19,7 +19,7 @@ struct NetScores {
   double under(const Policy& policy, size_t i) const {
     if (policy.shares.empty()) {
       if (!policy.choices.empty()) return net(policy.choices[i], i);
-      return scores.observed[i] - scores.cost(stakes, scores.arm[i], i);
+      return scores.net_observed(stakes, i);
     }
     // Summed so that a share of 0 or 1 gives an arm's own score exactly.
     double sum = 0;
@@ -111,7 +111,8 @@ double effect_error(const Scores& scores, const std::vector<PerRow<double>>& eff
   double sum = 0;
   for (size_t j = 0; j < effects.size(); ++j) {
     sum += scores.sampling.mean([&](size_t i) {
-      return square(scores.score[j + 1][i] - scores.score[0][i] - effects[j][i]);
+      const double reach = scores.reach.empty() ? 1 : scores.reach[i];
+      return square(scores.score[j + 1][i] - scores.score[0][i] - reach * effects[j][i]);
     });
   }
   return sum / static_cast<double>(effects.size());

@@ -126,23 +126,25 @@ Doubles left_out_residuals(const Sampling& sampling, const Response& response,
   return residual;
 }
 
-Estimate coefficient(const Sampling& sampling, const Response& response, const Doubles& influence,
+Estimate coefficient(const Contrast& contrast, const Response& response, const Doubles& influence,
                      const Doubles& left_out) {
+  const Sampling& sampling = contrast.sampling;
   const double information = inner_product(influence, influence, response.weight);
   const auto unit = [&](size_t i) { return sampling.cluster.empty() ? i : sampling.cluster[i]; };
   Doubles share(sampling.cluster.empty() ? sampling.rows : sampling.clusters);
-  for (size_t i = 0; i < sampling.rows; ++i)
+  for (size_t i = 0; i < sampling.rows && !contrast.is_mass_estimated; ++i)
     share[unit(i)] += response.weight[i] * square(influence[i]) / information;
   // The jackknife allows for a cluster's leverage in this column. The left-out residuals already
   // hold that in all columns, so this one's is taken out of them.
   const double length = std::sqrt(information);
-  Estimate estimate = sampling.estimate([&](size_t i) -> Contribution {
+  Estimate estimate = contrast.estimate(sampling, [&](size_t i) -> Contribution {
     const double x = influence[i] / length;
     return {x * left_out[i] * (1 - share[unit(i)]), response.mass[i] * square(x),
             std::abs(x) * response.noise[i]};
   });
   estimate.value = weighted_sum(sampling, influence, response.score);
   estimate.std_error *= length;
+  estimate.covariance *= length;
   return estimate;
 }
 
@@ -178,7 +180,7 @@ std::vector<Slope> project_effect(const Contrast& contrast, Outputs columns) {
   const Doubles left_out = left_out_residuals(contrast.sampling, response, basis.axes);
   for (size_t j = 0; j < slopes.size(); ++j) {
     if (!basis.is_free[j] || slopes[j].is_thin) continue;
-    const Estimate own = coefficient(contrast.sampling, response, basis.influence(j), left_out);
+    const Estimate own = coefficient(contrast, response, basis.influence(j), left_out);
     if (!std::isnan(own.std_error)) slopes[j].estimate = own;
   }
   return slopes;

@@ -22,16 +22,27 @@ struct Scores {
   PerRow<double> observed;              // the outcome under the arm that the row got
   PerRow<int32_t> arm;
   std::vector<Lacks> lacks;  // empty where every row has support
+  // Empty where a treatment's cost is paid once by each who is given it. Else, by arm, a score of
+  // how many times it is paid, and that number under the arm that the row got.
+  Outputs paid{};
+  PerRow<double> paid_as_observed{};
+  Doubles reach{};  // if the rules' effects are those on only this share of rows like each
 
   size_t arms() const { return score.size(); }
   bool is_supported(size_t i) const { return lacks.empty() || lacks[i] == 0; }
 
-  // What arm k's cost takes from a row's outcome.
-  double cost(const Stakes& stakes, size_t k, size_t i) const {
-    return k == 0 ? 0 : stakes.direction * stakes.cost[k - 1][i];
+  // What paying arm k's cost so many `times` takes from a row's outcome. What is paid under the
+  // control is the first treatment's.
+  static double cost(const Stakes& stakes, size_t k, size_t i, double times) {
+    return times * stakes.direction * stakes.cost[k == 0 ? 0 : k - 1][i];
   }
   double net(const Stakes& stakes, size_t k, size_t i) const {
-    return score[k][i] - cost(stakes, k, i);
+    const double usual = k == 0 ? 0 : 1;
+    return score[k][i] - cost(stakes, k, i, paid.empty() ? usual : paid[k][i]);
+  }
+  double net_observed(const Stakes& stakes, size_t i) const {
+    const double usual = arm[i] == 0 ? 0 : 1;
+    return observed[i] - cost(stakes, arm[i], i, paid.empty() ? usual : paid_as_observed[i]);
   }
 };
 
@@ -51,6 +62,7 @@ struct Contrast {
   std::vector<Sighting> sighting;  // of the outcome as it was recorded
   std::vector<bool> is_alone;      // the row has no counterparts that the target needs
   bool fades = false;              // the target's own weights fade on such rows
+  bool is_mass_estimated = false;  // `mass` is itself a score, whose mean may be near 0
 
   explicit Contrast(const Sampling& rows)
       : sampling(rows),
@@ -64,6 +76,13 @@ struct Contrast {
 
   Contribution effect(size_t i) const {
     return {treated[i] - control[i], mass[i], std::max(noise[i], kVariation * std::abs(mass[i]))};
+  }
+
+  // From each row's Contribution, whose denominator is made of its mass.
+  template <typename Row>
+  Estimate estimate(const Sampling& rows, const Row& row,
+                    std::vector<Part>* by_cluster = nullptr) const {
+    return is_mass_estimated ? rows.ratio(row, by_cluster) : rows.estimate(row, 0, by_cluster);
   }
 };
 

@@ -106,10 +106,11 @@ std::vector<SearchedEffect> searched_effects(const Contrast& contrast, const Gro
   const auto effect = [&](size_t i) -> Contribution {
     return {contrast.effect(i).numerator, contrast.mass[i], contrast.noise[i]};
   };
-  const Interval overall = interval_of(contrast.sampling.estimate(effect), level);
+  const Interval overall = interval_of(contrast.estimate(contrast.sampling, effect), level);
   std::vector<SearchedEffect> effects;
   for (size_t g = 0; g < grouping.count; ++g) {
-    const Estimate own = grouping.rows_of(g, contrast.sampling).sampling().estimate(effect);
+    const Estimate own =
+        contrast.estimate(grouping.rows_of(g, contrast.sampling).sampling(), effect);
     const Interval usual = interval_of(own, level);
     const Interval bound = interval_of(own, 1 - (1 - level) / rivals[g]);
     effects.push_back({own,

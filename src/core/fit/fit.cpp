@@ -16,20 +16,6 @@ Units tuning_units(const Units& units, const Settings& settings, Seed seed) {
   return units.subset(thin(units, settings.most_rows, seed.stream("thinning")));
 }
 
-// The first stage without the rows of one fold.
-struct FoldStart {
-  Seed seed;
-  Units units;
-  Holdout split;
-  Nuisances nuisances;
-
-  FoldStart(const Study& study, const Settings& settings, size_t fold)
-      : seed(settings.seed.stream("folds").child(fold)),
-        units(tuning_units(study.units(training_rows(study, settings, fold)), settings, seed)),
-        split(hold_out(units, seed.stream("holdout"))),
-        nuisances(fit_nuisances(study, units, settings.first, split, seed)) {}
-};
-
 bool refits_candidates(const FirstStageSettings& settings) {
   return settings.stacks_outcome() && settings.pseudo_outcome == PseudoOutcome::kAuto;
 }
@@ -120,6 +106,39 @@ Estimates out_of_fold_estimates(const Study& study, const std::vector<FoldFit>& 
                    places[fold], rows.size());
   }
   return estimates;
+}
+
+FoldStart::FoldStart(const Study& study, const Settings& settings, size_t fold)
+    : seed(settings.seed.stream("folds").child(fold)),
+      units(tuning_units(study.units(training_rows(study, settings, fold)), settings, seed)),
+      split(hold_out(units, seed.stream("holdout"))),
+      nuisances(fit_nuisances(study, units, settings.first, split, seed)) {}
+
+Estimates FoldStart::estimates(const Study& study, const Settings& settings, size_t fold) const {
+  return settings.folds == 1 ? estimate(nuisances, study, units.rows, fold)
+                             : estimate_within(nuisances, study, units, settings.first, fold,
+                                               seed.stream("halves"));
+}
+
+Path fold_path(const Study& study, const Settings& settings, const Target& target, Seed seed) {
+  Path path = fit_path({study, target, settings.second, seed.stream("rule")});
+  path.selected = settings.fixed_gamma.value_or(path.selected);
+  report_work();
+  return path;
+}
+
+Units final_units(const Study& study, const Settings& settings) {
+  return tuning_units(study.units(first_rows(study.size())), settings,
+                      settings.seed.stream("final"));
+}
+
+Path final_path(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds,
+                const Target& target) {
+  report_work();
+  Path path = fold_path(study, settings, target, settings.seed.stream("final"));
+  if (!settings.fixed_gamma && !path.is_settled)
+    path.selected = select_across_folds(study, folds, target, path);
+  return path;
 }
 
 FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold) {

@@ -34,6 +34,26 @@ std::vector<Rows> places_by_fold(const Study& study, const Rows& rows, size_t fo
 Estimates out_of_fold_estimates(const Study& study, const std::vector<FoldFit>& folds,
                                 const Rows& rows);
 
+// The first stage without the rows of one fold.
+struct FoldStart {
+  Seed seed;
+  Units units;
+  Holdout split;
+  Nuisances nuisances;
+
+  FoldStart(const Study& study, const Settings& settings, size_t fold);
+  // For the `units`.
+  Estimates estimates(const Study& study, const Settings& settings, size_t fold) const;
+};
+
+// The second stage, for any target. A fold's reports one unit of work, and the final one two.
+Path fold_path(const Study& study, const Settings& settings, const Target& target, Seed seed);
+Path final_path(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds,
+                const Target& target);
+
+// The rows that the final model is fitted on.
+Units final_units(const Study& study, const Settings& settings);
+
 // Depends on nothing but its arguments, so it can run in any process. With one fold, it trains on
 // all rows. Reports two units of work.
 FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold);

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/identify/instrument/instrument.h"
 #include "core/identify/unconfounded/unconfounded.h"
 
 namespace ptcate {
@@ -20,7 +21,8 @@ const Identification& identification_of(const Record& rows) {
     std::string_view name;
     const Identification& (*get)();
   };
-  constexpr std::array<Kind, 1> kKinds{{{"unconfounded", instance_of<Unconfounded>}}};
+  constexpr std::array<Kind, 2> kKinds{
+      {{"unconfounded", instance_of<Unconfounded>}, {"instrument", instance_of<Instrumented>}}};
   return member_named(kKinds, rows["identification"].text()).get();
 }
 

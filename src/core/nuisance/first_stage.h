@@ -22,6 +22,7 @@ struct FirstStageSettings {
 // An ensemble is empty where no model was fitted. Each has an output per arm.
 struct Nuisances {
   Ensemble outcome, propensity;
+  Ensemble uptake{};  // where an arm only offers the treatment
 };
 
 // Predictions for a list of rows.
