@@ -49,6 +49,8 @@ check_choice <- function(value, arg, choices) {
   }
 }
 
+block_names <- "^(block|strat(a|um|if))"
+
 # `given` is the list of arguments in `...`; `known` names those that may be there or were meant.
 check_dots <- function(given, known, allowed = character()) {
   unknown <- if (length(given) > 0) setdiff(rlang::names2(given), allowed)
@@ -62,7 +64,13 @@ check_dots <- function(given, known, allowed = character()) {
   distance <- utils::adist(unknown[1], known, ignore.case = TRUE)[1, ]
   fail(
     "argument", paste0("Unknown argument ", listed(ticked(unknown)), "."),
-    if (min(distance) <= 4) {
+    if (grepl(block_names, unknown[1], ignore.case = TRUE) && "clusters" %in% known) {
+      paste(
+        "For a trial that was randomised within blocks, put the block among the covariates, as a",
+        "factor. If the arms' shares differ between blocks, give each row's chance as `propensity`.",
+        "Use `clusters` where whole groups got one arm, or where the blocks stand for others."
+      )
+    } else if (min(distance) <= 4) {
       paste0("Did you mean ", ticked(known[which.min(distance)]), "?")
     } else {
       paste0("The arguments are ", listed(ticked(known), Inf), ".")

@@ -82,3 +82,48 @@ caution_unknown_in_arm <- function(variables) {
     )
   }
 }
+
+# What the fit found of the covariates that weighting for this target leaves unlike, or NULL.
+imbalance_text <- function(fit, target) {
+  found <- if (length(target) == 1) fit$results[["imbalance"]][[target]]
+  if (length(found$column) == 0) {
+    return(NULL)
+  }
+  order <- order(-abs(found$difference))
+  names <- ticked(column_names(found$column[order], covariate_recipe(fit)))
+  size <- paste0(
+    if (length(names) > 1) "up to ", fixed(abs(found$difference[order[1]]), 2), " standard deviations"
+  )
+  if (is_declared_trial(fit)) {
+    paste0(
+      and_list(names), if (length(names) > 1) " differ" else " differs", " between the arms by ", size,
+      ", which is more than chance allows under the `propensity` that was given."
+    )
+  } else {
+    paste0(
+      "Weighting for the effect ", target_words(fit)[[target]], " leaves the arms ", size,
+      " apart in ", and_list(names), ", so it leans on the outcome model."
+    )
+  }
+}
+
+is_declared_trial <- function(fit) {
+  isTRUE(fit$settings[["is_known"]])
+}
+
+caution_moved_covariates <- function(fit) {
+  problem <- if (is_declared_trial(fit)) imbalance_text(fit, "all")
+  if (!is.null(problem)) {
+    caution("balance", problem, paste(
+      "Leave out what was measured after treatment. If nothing was, check the randomisation, or",
+      "let the propensity be estimated."
+    ))
+  }
+}
+
+caution_imbalance <- function(fit, target) {
+  problem <- if (!is_declared_trial(fit)) imbalance_text(fit, target)
+  if (!is.null(problem)) {
+    caution("balance", problem, "See `balance()`, and try a `target` with more overlap.")
+  }
+}

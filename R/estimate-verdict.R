@@ -1,11 +1,18 @@
-# The core's verdict on targeting, in words.
+# The core's verdict on targeting and its advice, in words.
 
-# With the `values` of the rows that were judged, and their `table`.
+# With the `values` of the rows that were judged, their `table`, and the baseline's `shares`.
 judge_targeting <- function(fit) {
   judgement <- fit$results$judgement
   judgement$gain <- with_interval(judgement$gain, "gain")
-  judgement$values <- fit$results[[if (judgement$scope == "supported") "supported" else "all"]]
-  judgement$table <- value_table(fit, judgement$values, judgement$baseline)
+  values <- fit$results[[if (judgement$scope == "supported") "supported" else "all"]]
+  judgement$values <- values
+  judgement$table <- value_table(fit, values, judgement$baseline)
+  place <- match(judgement$baseline, c(blanket_keys(fit$arms[-1]), "none"))
+  judgement$shares <- if (is.na(place)) {
+    values$baseline_shares
+  } else {
+    values$shares[length(fit$settings$gamma) + place, ]
+  }
   judgement
 }
 
@@ -15,18 +22,51 @@ baseline_name <- function(fit, key) {
   if (is.na(arm)) key else if (length(fit$arms) == 2) "all" else fit$arms[arm + 1]
 }
 
-blanket_text <- function(fit, judgement) {
-  arm <- match(judgement$baseline, blanket_keys(fit$arms[-1]))
-  if (is.na(arm)) {
-    return("treating no one")
+# What summary() and glance() hold of the answer.
+answer_fields <- function(fit, baseline) {
+  answer <- fit$results[["answer"]]
+  numbers <- list(
+    chance = answer$chance, heterogeneity_p = answer$variation$p_value,
+    stability = answer$stability, rows_needed = answer$rows_needed
+  )
+  advice <- if (is.null(answer)) NA_character_ else if (answer$follows_rule) "rule" else baseline
+  copied(c(list(advice = advice), lapply(numbers, `%||%`, NA_real_)))
+}
+
+# The baseline as in "treating everyone" or, as an order, "treat everyone".
+blanket_text <- function(fit, judgement, is_order = FALSE) {
+  shares <- judgement$shares
+  is_lottery <- all(shares < 1) && any(shares > 0)
+  if (length(shares) == 1 || all(shares == 0)) {
+    whom <- if (all(shares == 0)) "no one" else "everyone"
+    if (is_lottery) whom <- paste(share_text(shares), "at random")
+    return(paste(if (is_order) "treat" else "treating", whom))
   }
-  share <- judgement$values$shares[length(fit$settings$gamma) + arm, arm]
-  whom <- if (share < 1) paste(percent(share), "at random") else "everyone"
-  if (length(fit$arms) == 2) {
-    paste("treating", whom)
+  paste(if (is_order) "give" else "giving", if (is_lottery) {
+    paste(given_text(arm_words(fit)[-1], shares), "at random")
   } else {
-    arms <- if (are_codes(fit$arms)) arm_labels(fit) else quoted(fit$arms)
-    paste("giving", arms[arm + 1], "to", whom)
+    paste(arm_words(fit)[which.max(shares) + 1], "to everyone")
+  })
+}
+
+is_unjudged <- function(fit, judgement) {
+  judgement$scope == "none" || fit$results$overlap$lacks_most
+}
+
+advice_text <- function(fit, judgement) {
+  answer <- fit$results[["answer"]]
+  if (is.null(answer)) {
+    return(NULL)
+  }
+  blanket <- blanket_text(fit, judgement, is_order = TRUE)
+  if (!judgement$values$keeps_limits) {
+    "Follow the rule: none that ignores the covariates keeps the limits."
+  } else if (answer$follows_rule) {
+    paste0("Follow the rule", if (judgement$verdict != "beats") ", as the better bet", ".")
+  } else if (judgement$scope == "none") {
+    paste0("Do not act on these data alone. By extrapolation, ", blanket, ".")
+  } else {
+    paste0(capitalised(blanket), if (judgement$scope == "supported") ", among rows with support", ".")
   }
 }
 
@@ -62,22 +102,60 @@ gain_text <- function(fit, gain) {
   interval_text(gain$gain, gain$conf_low, gain$conf_high, unit)
 }
 
-# The gain is that of the folds' rules, which may differ where the final rule targets no one.
 evidence_text <- function(fit, judgement) {
   gain <- judgement$gain
-  arm <- match(judgement$baseline, blanket_keys(fit$arms[-1]), 0)
-  shares <- fit$results$all$shares[gamma_index(fit, NULL), ]
-  departure <- max(abs(shares - (seq_along(shares) == arm)))
-  sameness <- paste0("the learned rule does ", if (departure > 0) "nearly ", "the same")
-  is_same <- departure < 0.005
-  if (isTRUE(gain$gain == 0) && is_same && judgement$verdict == "does not beat") {
-    return(sameness)
+  is_same <- fit$results[["answer"]]$is_same %||% isTRUE(gain$gain == 0)
+  limit <- if (judgement$verdict == "does not beat" && isTRUE(judgement[["ceiling"]] > 0)) {
+    size <- c(amount_label(judgement$ceiling, 2), outcome_family(fit$outcome)$unit(fit$outcome))
+    paste(c("no rule is likely to gain more than", size, "per row"), collapse = " ")
+  }
+  if (is_same) {
+    is_open <- judgement$verdict == "cannot tell"
+    return(limit %||% paste0("no better rule was found", if (is_open) ", but one may exist"))
   }
   paste0(
-    if (is_same) paste0(sameness, ", and in cross-validation "), "the gain per row is ",
-    gain_text(fit, gain),
-    if (judgement$verdict != "beats" && isTRUE(gain$conf_low > 0)) {
-      ", but its lead over another untargeted rule is not clear"
+    "the gain per row is ", gain_text(fit, gain), if (!is.null(limit)) paste(", and", limit),
+    if (judgement$verdict == "cannot tell" && isTRUE(gain$conf_low > 0)) {
+      ", but its lead over another blanket rule is not clear"
     }
   )
+}
+
+chance_text <- function(fit) {
+  answer <- fit$results[["answer"]]
+  parts <- c(
+    if (isTRUE(answer$chance >= 0)) {
+      paste0("The chance that the rule is better is ", hedged_share(answer$chance), ".")
+    },
+    if (isTRUE(answer$stability >= 0)) {
+      paste(
+        "Another sample of this size would keep", hedged_share(answer$stability),
+        "of the rule's decisions."
+      )
+    }
+  )
+  if (length(parts) > 0) paste(parts, collapse = " ")
+}
+
+# An estimated chance is never printed as a certainty.
+hedged_share <- function(share) {
+  share_text(min(max(share, 0.001), 0.999))
+}
+
+settling_text <- function(fit, judgement) {
+  answer <- fit$results[["answer"]]
+  if (is.null(answer)) {
+    NULL
+  } else if (is_unjudged(fit, judgement)) {
+    "A study in which rows of every kind can get every arm, such as a trial."
+  } else if (judgement$verdict == "does not beat") {
+    "It is settled for these covariates and costs."
+  } else if (is.na(answer$rows_needed)) {
+    "This rule shows no gain to confirm. More rows, or other covariates, might find one that does."
+  } else {
+    paste0(
+      if (judgement$verdict == "beats") "It is settled. ", "If the gain is as estimated, a new study ",
+      "of about ", big(signif(answer$rows_needed, 2)), " rows would confirm it four times in five."
+    )
+  }
 }

@@ -5,9 +5,9 @@ censored_outcome <- function() {
   label <- function(outcome) {
     horizon <- time_text(outcome$reading$horizon)
     if (is_duration(outcome)) {
-      paste(time_unit(outcome$reading), "without the event, of the first", horizon)
+      paste(time_words(outcome), "without the event, of the first", horizon)
     } else {
-      paste("the chance of no event in", horizon, time_unit(outcome$reading))
+      paste("the chance of no event in", horizon, time_words(outcome))
     }
   }
   list(
@@ -20,9 +20,10 @@ censored_outcome <- function() {
       }
       paste(
         format(text, justify = "right"), ifelse(sign < 0, "fewer", "more"),
-        time_unit(outcome$reading), "of the first", time_text(outcome$reading$horizon)
+        time_words(outcome), "of the first", time_text(outcome$reading$horizon)
       )
     },
+    signs = function(outcome) if (is_duration(outcome)) c("fewer", "more"),
     subject = function(outcome) NULL,
     line = function(fit) paste0("Outcome ", fit$outcome$name, ": ", label(fit$outcome)),
     tally = function(fit) paste0(", ", big(fit$counts$unseen), " censored early"),
@@ -30,6 +31,12 @@ censored_outcome <- function() {
     followed = "followed to the horizon",
     remedy = "Use an earlier `horizon`, or fit"
   )
+}
+
+# Where the unit is not known, it is named after the time's column.
+time_words <- function(outcome) {
+  time <- sub("^[^(]*\\((time *= *)?([^,]*),.*$", "\\2", outcome$name)
+  outcome$reading[["unit"]] %||% paste("units of", ticked(time))
 }
 
 time_unit <- function(reading) {

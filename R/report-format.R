@@ -48,12 +48,20 @@ text_table <- function(columns) {
   paste0("  ", do.call(paste, c(cells, sep = "  ")))
 }
 
-# Wraps only what is too long, because wrapping also squeezes the spaces that align a line.
+# A table's rows, which are indented and aligned by spaces, are never wrapped. Other lines keep their
+# indent.
 print_lines <- function(...) {
   width <- max(getOption("width"), 40)
   for (line in c(...)) {
-    cat(if (nchar(line, "width") > width) strwrap(line, width, exdent = 2) else line, sep = "\n")
+    indent <- attr(regexpr("^ *", line), "match.length")
+    is_kept <- nchar(line, "width") <= width || grepl("^ .*[^ ]  ", line)
+    cat(if (is_kept) line else strwrap(line, width, indent, max(indent, 2)), sep = "\n")
   }
+}
+
+and_list <- function(items) {
+  last <- length(items)
+  paste(c(if (last > 1) toString(items[-last]), items[last]), collapse = " and ")
 }
 
 # What a result carries when it was computed on the rows that trained the rule.

@@ -13,6 +13,11 @@ arm_labels <- function(fit) {
   paste(if (is.null(column)) "arm" else paste(column, "="), fit$arms)
 }
 
+# The arms as a sentence names them.
+arm_words <- function(fit) {
+  if (are_codes(fit$arms)) arm_labels(fit) else quoted(fit$arms)
+}
+
 # At most `most` treatments, from 1 and in order: the best single one, and those that the rule gives
 # most.
 leading_treatments <- function(fit, judgement, most) {
@@ -28,6 +33,17 @@ effect_text <- function(outcome, estimates) {
   size <- outcome_family(outcome)$size(
     outcome, shown(abs(estimates$estimate)), round(estimates$estimate, decimals)
   )
-  ends <- paste(shown(estimates$conf_low), "to", shown(estimates$conf_high))
+  ends <- lapply(estimates[c("conf_low", "conf_high")], end_text, outcome = outcome, decimals)
+  ends <- paste(ends$conf_low, "to", ends$conf_high)
   paste0(size, " (95% interval ", ends, ")")
+}
+
+# The ends of a range of effects, with their signs in the words that the outcome has for them.
+end_text <- function(outcome, values, decimals) {
+  signs <- outcome_family(outcome)[["signs"]]
+  words <- if (!is.null(signs)) signs(outcome)
+  if (is.null(words)) {
+    return(fixed(values, decimals))
+  }
+  paste(fixed(abs(values), decimals), words[1 + (round(values, decimals) >= 0)])
 }

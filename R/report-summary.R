@@ -1,20 +1,28 @@
 #' Summarise a fit
 #'
-#' `print()` shows what was compared, anything that undermines it, the average effect, what the rule
-#' does and the verdict. `summary()` adds what was tuned, and the rules' values from
-#' [policy_value()].
+#' `print()` answers five questions. `summary()` adds what was tuned, and the rules' values from
+#' [policy_value()]. [ptcate_inference] says how each answer is reached.
 #'
-#' The verdict compares the selected rule with the blanket rules: giving one arm to everyone or,
-#' under a budget, to as many as it allows at random.
-#' * It **beats** the best of them if its 95% interval for the gain over every one lies above 0,
-#'   which allows for the best having been picked from the data.
-#' * It **does not beat** it if the interval for the gain ends below a tenth of the gap between the
-#'   best and the worst.
+#' 1. **Does it work on average?** The average effect, what it is adjusted for, and what it assumes.
+#' 2. **Does it work differently for different people?** The test of [calibration()], the covariates
+#'    that stand out, and the range of the estimated effects.
+#' 3. **What should I do?** Follow the learned rule if it is expected to gain and more likely than
+#'    not to, and otherwise the *baseline*: the best rule that ignores the covariates and keeps every
+#'    limit. Under a limit, that can be a lottery among the arms.
+#' 4. **How sure is that?** The verdict, the rule's gain over the baseline, the chance that it is
+#'    the better one, and how stable its decisions are.
+#' 5. **What would settle it?** The rows that a new study of this rule would need.
+#'
+#' @section The verdict:
+#' The advice is the better bet, and the verdict is what has been shown.
+#' * Targeting **beats** the baseline if the rule's 95% interval for the gain lies above 0, also
+#'   over every other blanket rule that might be the best.
+#' * It **does not beat** it if the data rule out, for any rule of these covariates, a gain of a
+#'   tenth of the gap between the best blanket rule and the worst.
 #' * Otherwise **the data cannot tell**.
 #'
-#' It concerns the rule that was learned. With more data or other covariates, a better one may
-#' exist. Under poor overlap, the verdict and the values are those of the rows with support, and
-#' only the average effects that the data identify are shown. See [ptcate_inference].
+#' Under poor overlap, the verdict and the values are those of the rows with support, and only the
+#' average effects that the data identify are shown.
 #'
 #' @section What is printed:
 #' Neighbouring gammas share a row where their rules give each arm to the same share of rows, within
@@ -24,10 +32,22 @@
 #'
 #' @param object,x A `ptcate` fit, or for `print()` its summary.
 #' @param ... Must be empty.
-#' @return `summary()` returns a list with `average_effect`, `policy_value` (gains over `baseline`,
-#'   the best blanket rule), `gain` (the selected rule's, with its interval), `verdict` (`"beats"`,
-#'   `"does not beat"` or `"cannot tell"`), `in_sample` and `poor_overlap`. `nobs()` returns
-#'   the number of rows used.
+#' @return `nobs()` returns the number of rows used, and `summary()` a list:
+#'   * `average_effect`, and `heterogeneity_p`: the p-value of the test that effects vary;
+#'   * `baseline`: `"none"`, `"all"`, an arm or `"lottery"`, with each arm's `baseline_shares`;
+#'   * `advice`: `"rule"`, or else the value of `baseline`;
+#'   * `policy_value`, with gains over the baseline, and the selected rule's `gain` with its interval;
+#'   * `verdict`: `"beats"`, `"does not beat"` or `"cannot tell"`;
+#'   * `chance`: that the rule beats the baseline; `NA` where they are the same, or where most rows
+#'     lack support;
+#'   * `stability`: the share of rows whose decision another sample of this size would be expected to
+#'     keep; `NA` with one fold;
+#'   * `rows_needed`: the rows with which a new study like this would confirm the gain four times in
+#'     five, if it is as estimated; `NA` without a gain;
+#'   * `gamma`, `in_sample` and `poor_overlap`.
+#'
+#'   A fit of format 1 or 2 has `NA` for `advice`, `chance`, `heterogeneity_p`, `stability` and
+#'   `rows_needed`, and its verdict concerns the learned rule alone.
 #' @examples
 #' fit <- ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2)
 #' summary(fit)
@@ -37,28 +57,34 @@ summary.ptcate <- function(object, ...) {
   check_dots(list(...), "object")
   object <- open_fit(object)
   judgement <- judge_targeting(object)
-  structure(class = "summary.ptcate", list(
+  baseline <- baseline_name(object, judgement$baseline)
+  shares <- c(1 - sum(judgement$shares), judgement$shares)
+  fields <- list(
     average_effect = with_arm(with_interval(object$results$effects$all), object),
-    policy_value = judgement$table, baseline = baseline_name(object, judgement$baseline),
+    policy_value = judgement$table, baseline = baseline,
     gain = judgement$gain, verdict = judgement$verdict, gamma = object$gamma,
     in_sample = is_in_sample(object), poor_overlap = object$results$overlap$is_poor,
-    text = list(
-      comparison = c(comparison_lines(object), "", effect_lines(object, judgement)),
-      shares = if (length(object$arms) > 2) share_line(object),
-      choices = choice_lines(object),
-      values = if (judgement$scope != "none") value_title(object, judgement),
-      table = if (judgement$scope != "none") value_lines(object, judgement),
-      verdict = verdict_text(object, judgement)
-    )
-  ))
+    baseline_shares = rlang::set_names(shares, copied(object$arms))
+  )
+  text <- c(answer_lines(object, judgement), list(details = detail_lines(object, judgement)))
+  structure(class = "summary.ptcate", c(fields, answer_fields(object, baseline), list(text = text)))
+}
+
+# What a summary prints after the answers, in blocks.
+detail_lines <- function(fit, judgement) {
+  blocks <- list(
+    choices = choice_lines(fit),
+    values = if (judgement$scope != "none") c(value_title(fit, judgement), value_lines(fit, judgement))
+  )
+  unlist(lapply(Filter(length, blocks), function(lines) c("", lines)), use.names = FALSE)
 }
 
 #' @rdname summary.ptcate
 #' @export
 print.summary.ptcate <- function(x, ...) {
-  print_lines(x$text$comparison, x$text[["shares"]], "", x$text$choices, "", x$text$values)
-  if (!is.null(x$text$values)) cat(x$text$table, "", sep = "\n")
-  print_lines(x$text$verdict)
+  print_lines(x$text$heading, "")
+  print_answers(x$text, names(questions))
+  print_lines(x$text$details)
   invisible(x)
 }
 
@@ -66,11 +92,11 @@ print.summary.ptcate <- function(x, ...) {
 #' @export
 print.ptcate <- function(x, ...) {
   fit <- open_fit(x)
-  summary <- summary(fit)
-  print_lines(summary$text$comparison)
-  if (is_chart(fit)) print_chart(fit) else print_lines(share_line(fit))
+  text <- answer_lines(fit, judge_targeting(fit))
+  print_lines(text$heading, "")
+  print_answers(text, names(questions))
+  if (is_chart(fit)) print_chart(fit)
   if (is_linear(fit)) cat("", scorecard_lines(fit, most_lines = most_printed_items), sep = "\n")
-  print_lines("", summary$text$verdict)
   invisible(x)
 }
 
@@ -78,14 +104,10 @@ most_printed_items <- 12
 
 print_chart <- function(fit) {
   rule <- chart_rule(fit, gamma_index(fit, NULL))
-  is_constant <- max(rule$group) == 1
-  if (!is_constant || anyNA(rule$table$decision) || fit$results$overlap$is_poor) {
-    print_lines(share_line(fit))
-  }
-  if (is_constant) {
+  if (max(rule$group) == 1) {
     print_lines("", paste("Rule:", decision_text(rule), "No condition earned a place in it."))
   } else {
-    print_rule(rule, "")
+    print_rule(rule, c("", "The learned rule:"))
   }
 }
 
@@ -94,105 +116,6 @@ print_chart <- function(fit) {
 nobs.ptcate <- function(object, ...) {
   object <- open_fit(object)
   as.integer(object$counts$used)
-}
-
-comparison_lines <- function(fit) {
-  overlap <- fit$results$overlap
-  c(
-    title_line(fit),
-    if (overlap$is_poor) {
-      paste(overlap_problem(overlap, fit), "The data cannot identify effects for them.")
-    },
-    if (is_in_sample(fit)) in_sample_notice,
-    outcome_ends_line(fit$outcome), outcome_family(fit$outcome)$line(fit), sample_line(fit),
-    identification_family(fit)$assumption(fit)
-  )
-}
-
-title_line <- function(fit) {
-  arms <- quoted(fit$arms)
-  column <- if (are_codes(fit$arms)) role_name(fit$roles[["treatment"]])
-  paste0(
-    "ptcate: effect", if (length(arms) > 2) "s", " of ", if (!is.null(column)) paste(column, "= "),
-    if (length(arms) > 5) paste(length(arms) - 1, "arms") else listed(arms[-1]),
-    if (length(arms) == 2) " (treated)", " against ", arms[1], " (control)",
-    outcome_family(fit$outcome)$subject(fit$outcome)
-  )
-}
-
-sample_line <- function(fit) {
-  counts <- fit$counts
-  paste0(
-    big(counts$used), if (isTRUE(counts$is_weighted)) " weighted", " rows",
-    if (!is.null(counts$clusters)) paste0(" in ", big(counts$clusters), " clusters"), ", ",
-    big(sum(counts$treated)), " treated",
-    outcome_family(fit$outcome)$tally(fit), "; ",
-    if (fit$settings$direction > 0) "higher" else "lower", " is better; ",
-    amount_text(fit$cost, "cost"),
-    budget_text(fit)
-  )
-}
-
-amount_text <- function(amounts, name) {
-  means <- if (all(amounts$mean == amounts$mean[1])) amounts$mean[1] else amounts$mean
-  paste0(
-    if (!all(amounts$is_constant)) "mean ", name, if (length(means) > 1) "s", " ",
-    if (length(means) > 4) {
-      paste(amount_label(range(means)), collapse = " to ")
-    } else {
-      listed(amount_label(means))
-    }
-  )
-}
-
-most_printed_effects <- 8
-
-# The average effects, or where the data cannot identify them, those that they can.
-effect_lines <- function(fit, judgement) {
-  effects <- fit$results$effects
-  answerable <- names(Filter(function(each) any(each$is_identified), effects))
-  wanted <- union("all", if (!all(effects$all$is_identified)) answerable)
-  shown <- leading_treatments(fit, judgement, most_printed_effects %/% length(wanted))
-  lines_for <- function(target) {
-    text <- effect_text(fit$outcome, with_interval(effects[[target]])[shown, ])
-    text[!effects[[target]]$is_identified[shown]] <- "not identified"
-    title <- paste0(
-      "Average effect", if (length(fit$arms) > 2) "s",
-      if (!all(effects$all$is_identified)) paste0(" ", target_words(fit)[[target]]), ":"
-    )
-    if (length(fit$arms) == 2 || !any(effects[[target]]$is_identified)) {
-      paste(title, text[1])
-    } else {
-      c(title, paste0("  ", format(arm_labels(fit)[shown + 1]), "  ", text))
-    }
-  }
-  c(
-    unlist(lapply(wanted, lines_for)),
-    more_line(length(fit$arms) - 1 - length(shown), "average_effect()")
-  )
-}
-
-share_line <- function(fit) {
-  shares <- fit$results$all$shares[gamma_index(fit, NULL), ]
-  action <- if (length(shares) == 1) {
-    paste("treats", share_text(shares))
-  } else {
-    paste("gives", given_text(fit$arms, c(1 - sum(shares), shares)))
-  }
-  paste0(
-    "The rule ", if (fit$gamma > 0) paste0("at gamma = ", fit$gamma, " "), action, " of rows",
-    if (fit$results$overlap$is_poor) ", but is a guess for those without support", "."
-  )
-}
-
-# The arms that anyone gets, the most frequent first.
-given_text <- function(arms, shares) {
-  given <- utils::head(order(-shares), sum(shares > 1e-9))
-  rest <- if (length(given) > 4) given[-(1:3)]
-  given <- setdiff(given, rest)
-  parts <- paste(quoted(arms[given]), "to", share_text(shares[given]))
-  others <- paste(length(rest), "other arms to", share_text(sum(shares[rest])))
-  listed(c(parts, if (length(rest) > 0) others))
 }
 
 choice_lines <- function(fit) {

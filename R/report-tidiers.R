@@ -17,7 +17,8 @@
 #'   each rule and its value also under broom's names `term`, `estimate` and `std.error`.
 #' * `glance()`: one row with `nobs`, `gamma`, `average_effect` and its standard error, and the
 #'   selected rule's `share_treated`, `value`, `gain` over `baseline` (the best blanket rule) and
-#'   `verdict`.
+#'   `verdict`; and `advice`, `chance`, `heterogeneity_p`, `stability` and `rows_needed`, as in
+#'   [summary.ptcate()].
 #' * `augment()`: the rows with `.effect` and `.decision` added, and the effect also as `.fitted`.
 #'
 #' With more than two arms, `tidy()` has a column `arm`, and each effect's column in `glance()` and
@@ -56,7 +57,7 @@ tidy.ptcate <- function(x, type = NULL, gamma = NULL, ...,
 }
 
 tidy_path <- function(fit, gamma, level) {
-  table <- policy_value(fit)
+  table <- as.data.frame(policy_value(fit))
   if (!is.null(gamma)) {
     gamma_index(fit, gamma)
     caution(
@@ -86,6 +87,7 @@ glance.ptcate <- function(x, ...) {
     nobs = nobs(x), gamma = copied(x$gamma), glanced_effects(average),
     rule[c("share_treated", "value", "std_error", "gain", "gain_std_error")],
     baseline = summary$baseline, verdict = summary$verdict, in_sample = summary$in_sample,
+    summary[c("advice", "chance", "heterogeneity_p", "stability", "rows_needed")],
     row.names = NULL, check.names = FALSE
   )
 }

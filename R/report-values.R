@@ -1,4 +1,4 @@
-# The table of rules and their values that summary() prints.
+# The table of rules and their values, as summary() and policy_value() print it.
 
 rule_labels <- function(table) {
   labels <- ifelse(table$rule == "ptcate", paste("gamma", table$gamma), table$rule)
@@ -21,7 +21,7 @@ value_lines <- function(fit, judgement) {
   digits <- decimals_for(max(0, table$std_error, na.rm = TRUE))
   shares <- judgement$values$shares[seq_len(nrow(path)), , drop = FALSE]
   runs <- split(seq_len(nrow(path)), alike_runs(path, shares, 10^-digits))
-  faces <- vapply(runs, function(run) run[which.max(path$selected[run])], 0L)
+  faces <- leading_gammas(runs, path)
   is_shown <- path$selected[faces] |
     seq_along(runs) %in% spaced_places(length(runs), most_printed_gammas)
   blankets <- nrow(path) + leading_treatments(fit, judgement, most_printed_blankets)
@@ -59,4 +59,33 @@ run_label <- function(run, path) {
     "gamma ", paste(unique(range(path$gamma[run])), collapse = " to "),
     if (any(path$selected[run])) " *"
   )
+}
+
+#' @export
+`[.ptcate_values` <- function(x, ...) as.data.frame(x)[...]
+
+# Of gammas whose rules cannot be told apart, one is shown.
+#' @export
+print.ptcate_values <- function(x, ...) {
+  table <- as.data.frame(x)
+  needed <- c("rule", "gamma", "selected", "gain", "gain_std_error", "share_treated")
+  is_whole <- all(needed %in% names(table)) && sum(table$selected %in% TRUE) == 1
+  places <- if (is_whole) which(table$rule == "ptcate")
+  hidden <- if (length(places) > 1 && ...length() == 0) {
+    path <- table[places, ]
+    runs <- alike_runs(path, as.matrix(path[startsWith(names(path), "share_")]), 0)
+    places[-leading_gammas(split(seq_along(places), runs), path)]
+  }
+  print(table[setdiff(seq_len(nrow(table)), hidden), , drop = FALSE], ...)
+  if (length(hidden) > 0) {
+    print_lines(paste0(
+      "Not shown: ", counted(length(hidden), "gamma"), " with nearly the same rule. See as.data.frame()."
+    ))
+  }
+  invisible(x)
+}
+
+# Each run's selected gamma, or else its first.
+leading_gammas <- function(runs, path) {
+  vapply(runs, function(run) run[which.max(path$selected[run])], 0L)
 }

@@ -103,7 +103,8 @@ Rcpp::List cpp_results(SEXP rows, SEXP stakes) {
 // Returns the `judgement`, and whether the overlap `lacks_most`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_judge(SEXP results, size_t gamma) {
-  const ptcate::JudgedValues values = ptcate::judged_values_from(ptcate::record_from(results));
+  const ptcate::JudgedValues values =
+      ptcate::judged_values_from(ptcate::record_from(results), gamma - 1);
   return List::create(Named("judgement") = to_r(ptcate::judge(values, gamma - 1)),
                       Named("lacks_most") = values.overlap.lacks_most());
 }

@@ -10,16 +10,54 @@ namespace {
 using Rcpp::List;
 using Rcpp::Named;
 
-RuleValues gains_from(const Record& stored) {
+// The key "random" is a mix of arms that a rule had to beat, and is never the baseline.
+RuleValues gains_from(const Record& stored, size_t judged) {
   RuleValues values;
   for (const auto& [key, columns] : stored["gain"].parts()) {
     const std::vector<Estimate> gains = estimates_from(columns);
-    values.baselines.push_back(key);
     if (values.rules.empty()) values.rules.resize(gains.size());
     for (size_t rule = 0; rule < values.rules.size(); ++rule)
       values.rules[rule].gain.push_back(gains.at(rule));
+    const size_t place = values.baselines.size();
+    values.baselines.push_back(key);
+    if (key == kObserved) continue;
+    values.contenders.push_back(place);
+    const std::vector<Estimate>& own = values.rules.at(judged).gain;
+    if (key != "random" && own[place].value <= own[values.best].value) values.best = place;
   }
   return values;
+}
+
+// R numbers them from 1.
+template <typename Columns>
+std::vector<int> columns_to_r(const Columns& columns) {
+  return column_of(columns, [](uint32_t column) { return static_cast<int>(column) + 1; });
+}
+
+List imbalances_to_r(const std::vector<Imbalance>& found) {
+  return List::create(Named("column") = columns_to_r(column_of(found, &Imbalance::column)),
+                      Named("difference") = column_of(found, &Imbalance::difference));
+}
+
+List answer_to_r(const Answer& answer) {
+  const auto number = [](double value) { return with_missing({value}); };
+  const Advice& advice = answer.advice;
+  const Variation& variation = answer.variation;
+  return List::create(
+      Named("follows_rule") = advice.follows_rule, Named("is_same") = advice.is_same,
+      Named("chance") = number(advice.chance),
+      Named("expected_gain") = number(advice.expected_gain),
+      Named("rows_needed") = number(advice.rows_needed),
+      Named("stability") = number(answer.stability),
+      Named("variation") = List::create(
+          Named("p_value") = number(variation.p_value), Named("is_clear") = variation.is_clear(),
+          Named("treatment") = static_cast<int>(variation.treatment) + 1,
+          Named("columns") = columns_to_r(variation.columns),
+          Named("with_risk") = variation.with_risk, Named("low") = number(variation.range.low),
+          Named("high") = number(variation.range.high)),
+      Named("determined") =
+          List::create(Named("share") = number(answer.determined.share),
+                       Named("columns") = columns_to_r(answer.determined.columns)));
 }
 
 }  // namespace
@@ -79,6 +117,7 @@ List to_r(const Overlap& overlap) {
 List to_r(const RuleValues& values) {
   List gains;
   for (size_t b = 0; b < values.baselines.size(); ++b) {
+    if (values.baselines[b].empty()) continue;
     gains[values.baselines[b]] =
         to_r(column_of(values.rules, [b](const PolicyValue& rule) { return rule.gain[b]; }));
   }
@@ -90,7 +129,9 @@ List to_r(const RuleValues& values) {
   }
   return List::create(Named("value") = to_r(column_of(values.rules, &PolicyValue::value)),
                       Named("gain") = gains, Named("shares") = shares,
-                      Named("effect_mse") = values.effect_mse);
+                      Named("effect_mse") = values.effect_mse,
+                      Named("baseline_shares") = values.baseline.shares,
+                      Named("keeps_limits") = values.baseline.keeps_limits);
 }
 
 List to_r(const Judgement& judgement) {
@@ -99,7 +140,8 @@ List to_r(const Judgement& judgement) {
   return List::create(Named("verdict") = kVerdicts[static_cast<size_t>(judgement.verdict)],
                       Named("scope") = kScopes[static_cast<size_t>(judgement.scope)],
                       Named("baseline") = judgement.baseline,
-                      Named("gain") = to_r(std::vector{judgement.gain}));
+                      Named("gain") = to_r(std::vector{judgement.gain}),
+                      Named("ceiling") = with_missing({judgement.ceiling}));
 }
 
 List to_r(const Results& results) {
@@ -109,12 +151,16 @@ List to_r(const Results& results) {
                           Named("overlap") = to_r(results.values.overlap),
                           Named("judgement") = to_r(results.judgement), Named("effects") = effects);
   if (results.values.supported) out["supported"] = to_r(*results.values.supported);
+  if (results.answer) out["answer"] = answer_to_r(*results.answer);
+  List imbalance;
+  for (const auto& [target, found] : results.imbalance) imbalance[target] = imbalances_to_r(found);
+  out["imbalance"] = imbalance;
   return out;
 }
 
-JudgedValues judged_values_from(const Record& results) {
-  JudgedValues values{gains_from(results["all"]), {}, {}};
-  if (!results["supported"].empty()) values.supported = gains_from(results["supported"]);
+JudgedValues judged_values_from(const Record& results, size_t rule) {
+  JudgedValues values{gains_from(results["all"], rule), {}, {}};
+  if (!results["supported"].empty()) values.supported = gains_from(results["supported"], rule);
   values.overlap.share = results["overlap"]["share"].number();
   values.overlap.is_poor = results["overlap"]["is_poor"].number() != 0;
   return values;

@@ -19,7 +19,7 @@ Rcpp::List to_r(const RuleValues& values);
 Rcpp::List to_r(const Judgement& judgement);
 Rcpp::List to_r(const Results& results);
 
-// As much of stored results as a verdict reads.
-JudgedValues judged_values_from(const Record& results);
+// As much of stored results as the verdict on one rule reads.
+JudgedValues judged_values_from(const Record& results, size_t rule);
 
 }  // namespace ptcate

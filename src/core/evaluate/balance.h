@@ -5,6 +5,7 @@
 #include <array>
 
 #include "core/evaluate/scores.h"
+#include "core/model/terms.h"
 
 namespace ptcate {
 
@@ -29,5 +30,15 @@ class Balance {
   };
   std::array<Arm, 2> sides_;
 };
+
+struct Imbalance {
+  uint32_t column;
+  double difference;  // standardised, after weighting
+};
+
+// The few columns whose `lines` differ most between the arms after weighting: by at least `least`,
+// and by more than chance at this `level` over all lines.
+std::vector<Imbalance> imbalances(const Contrast& contrast, const Table& covariates,
+                                  const Terms& lines, double least, double level);
 
 }  // namespace ptcate

@@ -1,7 +1,8 @@
 #include "core/evaluate/heterogeneity.h"
 
-#include <array>
+#include <map>
 
+#include "core/base/distributions.h"
 #include "core/learn/shared/binning.h"
 
 namespace ptcate {
@@ -102,11 +103,30 @@ Doubles tail_shares(const Doubles& values) {
   return shares;
 }
 
+std::vector<Lead> leads_of(const Terms& terms, const std::vector<Floats>& pooled) {
+  std::map<uint32_t, double> largest;
+  double tests = 0;
+  for (size_t j = 0; j < terms.size(); ++j) {
+    const uint32_t column = terms[j].front().column;
+    if (terms[j].back().column != column) continue;
+    ++tests;
+    const double z = std::accumulate(pooled[j].begin(), pooled[j].end(), 0.0);
+    largest[column] = std::max(largest[column], std::abs(z));
+  }
+  std::vector<Lead> leads;
+  leads.reserve(largest.size());
+  for (const auto& [column, z] : largest)
+    leads.push_back({column, 2 * tests * student_tail(z, HUGE_VAL)});
+  std::stable_sort(leads.begin(), leads.end(),
+                   [](const Lead& a, const Lead& b) { return a.p_value < b.p_value; });
+  return leads;
+}
+
 }  // namespace
 
-double test_covariates(const Exposures& exposures, const Table& modifiers, Seed seed) {
+CovariateTest screen_covariates(const Exposures& exposures, const Table& modifiers, Seed seed) {
   const ScoreParts residuals(exposures);
-  if (residuals.rows.empty()) return 1;
+  if (residuals.rows.empty()) return {};
   const Dictionary dictionary = dictionary_for(bin_covariates(modifiers, residuals.rows));
   const PerRow<int32_t>& cluster = exposures.sampling.cluster;
   Rows pool;
@@ -137,7 +157,7 @@ double test_covariates(const Exposures& exposures, const Table& modifiers, Seed 
   Doubles surprise = tail_shares(largest);
   for (size_t flip = 0; flip < kFlips; ++flip)
     surprise[flip] = 2 / by_spread[flip] + 1 / surprise[flip];
-  return tail_shares(surprise)[0];
+  return {tail_shares(surprise)[0], leads_of(dictionary.terms, pooled)};
 }
 
 }  // namespace ptcate

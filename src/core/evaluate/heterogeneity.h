@@ -12,7 +12,22 @@
 
 namespace ptcate {
 
-// The p-value for one treatment against the control.
-double test_covariates(const Exposures& exposures, const Table& modifiers, Seed seed);
+// A column, and the p-value of its best term after allowing for all terms.
+struct Lead {
+  uint32_t column;
+  double p_value;
+};
+
+struct CovariateTest {
+  double p_value = 1;
+  std::vector<Lead> leads;  // the likeliest first
+};
+
+// For one treatment against the control.
+CovariateTest screen_covariates(const Exposures& exposures, const Table& modifiers, Seed seed);
+
+inline double test_covariates(const Exposures& exposures, const Table& modifiers, Seed seed) {
+  return screen_covariates(exposures, modifiers, seed).p_value;
+}
 
 }  // namespace ptcate

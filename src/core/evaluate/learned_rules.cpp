@@ -3,7 +3,9 @@
 namespace ptcate {
 
 LearnedRules::LearnedRules(const Record& rows)
-    : selected(rows["selected"].count() - 1), instability(rows["instability"].numbers()) {
+    : sampling(Sampling::from(rows)),
+      selected(rows["selected"].count() - 1),
+      instability(rows["instability"].numbers()) {
   const size_t count = rows["count"].count();
   const size_t treatments = instability.size();
   for (const Record::Part& gamma : rows["effects"].parts())

@@ -16,6 +16,7 @@ struct Votes {
 };
 
 struct LearnedRules {
+  Sampling sampling;
   // By gamma, from the first split. The selected gamma's place holds each fold's own choice.
   std::vector<std::vector<PerRow<double>>> effects;  // then by treatment
   std::vector<PerRow<uint8_t>> choices;

@@ -8,6 +8,9 @@ namespace {
 // The allowance for a dispute is a bound. Between two learned rules, simulated errors reached about
 // this share of it.
 constexpr double kPairedShare = 0.4;
+// The folds' rules stand in for the final one in full while they depart from its usual arm at most
+// this many times as often.
+constexpr double kMostDepartures = 2;
 
 // Each row's outcome under a policy, net of cost.
 struct NetScores {
@@ -17,6 +20,11 @@ struct NetScores {
   double net(size_t k, size_t i) const { return scores.net(stakes, k, i); }
 
   double under(const Policy& policy, size_t i) const {
+    if (policy.kept == 1) return following(policy, i);
+    return net(policy.usual, i) + policy.kept * (following(policy, i) - net(policy.usual, i));
+  }
+
+  double following(const Policy& policy, size_t i) const {
     if (policy.shares.empty()) {
       if (!policy.choices.empty()) return net(policy.choices[i], i);
       return scores.net_observed(stakes, i);
@@ -50,8 +58,10 @@ struct NetScores {
     double apart = 0;
     double total = 0;
     for (size_t i = 0; i < scores.sampling.rows; ++i) {
-      const double a = scores.sampling.weight[i] * (under(first, i) - under(first_mean, i));
-      const double b = scores.sampling.weight[i] * (under(second, i) - under(second_mean, i));
+      const double a =
+          scores.sampling.weight[i] * first.kept * (following(first, i) - under(first_mean, i));
+      const double b =
+          scores.sampling.weight[i] * second.kept * (following(second, i) - under(second_mean, i));
       apart += square(a - b);
       total += square(a) + square(b);
     }
@@ -61,8 +71,32 @@ struct NetScores {
 
 }  // namespace
 
+double Policy::share(size_t j, size_t i) const {
+  const auto gives = [j](uint8_t arm) { return arm == j + 1 ? 1.0 : 0.0; };
+  double own = shares.empty() ? 0 : shares[j][i];
+  if (!choices.empty()) own += gives(choices[i]) - (shares.empty() ? 0 : gives(replaced[i]));
+  return kept * own + (1 - kept) * gives(usual);
+}
+
 Policy Policy::learned(const LearnedRules& rules, size_t gamma) {
-  return {rules.choices.at(gamma), rules.choices[rules.selected], rules.shares, &rules.votes};
+  Policy policy{rules.choices.at(gamma), rules.choices[rules.selected], rules.shares, &rules.votes};
+  if (rules.final_shares.empty()) return policy;
+  Doubles shown = rules.final_shares[gamma];
+  shown.insert(shown.begin(), 1 - std::accumulate(shown.begin(), shown.end(), 0.0));
+  const auto usual =
+      static_cast<uint8_t>(std::max_element(shown.begin(), shown.end()) - shown.begin());
+  const double allowed = kMostDepartures * (1 - shown[usual]);
+  if (allowed >= 1) return policy;
+  const double departures = rules.sampling.mean([&](size_t i) {
+    if (usual > 0) return 1 - policy.share(usual - 1, i);
+    double treated = 0;
+    for (size_t j = 0; j + 1 < shown.size(); ++j) treated += policy.share(j, i);
+    return treated;
+  });
+  policy.usual = usual;
+  if (departures > allowed) policy.kept = allowed / departures;
+  if (allowed < 1e-12) policy.kept = 0;
+  return policy;
 }
 
 Policy Policy::lottery(const Doubles& shares) {
@@ -85,7 +119,7 @@ std::vector<PolicyValue> policy_values(const Scores& scores, const Stakes& stake
   std::vector<PolicyValue> values(policies.size());
   run_jobs(values.size(), [&](size_t job) {
     const Policy& policy = policies[job];
-    const double extra = allowances.at(policy.votes);
+    const double extra = square(policy.kept) * allowances.at(policy.votes);
     Doubles own(scores.sampling.rows);
     for (size_t i = 0; i < own.size(); ++i) own[i] = net.under(policy, i);
     values[job].value = scores.sampling.estimate(
@@ -98,7 +132,7 @@ std::vector<PolicyValue> policy_values(const Scores& scores, const Stakes& stake
         return Contribution{stakes.direction * (own[i] - net.under(baseline, i)), 1,
                             scores.noise[i]};
       };
-      const double rival = allowances.at(baseline.votes);
+      const double rival = square(baseline.kept) * allowances.at(baseline.votes);
       const double share =
           extra > 0 && rival > 0 ? kPairedShare * net.unshared_dispute(policy, baseline) : 1;
       values[job].gain.push_back(scores.sampling.estimate(gain, share * (extra + rival)));

@@ -12,8 +12,18 @@ struct Policy {
   PerRow<uint8_t> choices, replaced;
   std::vector<PerRow<double>> shares;
   const Votes* votes = nullptr;  // of the rules that were cross-fitted on these rows; see Dispute
+  // This share of the rows follows the above, and the others get the `usual` arm.
+  double kept = 1;
+  uint8_t usual = 0;
+
+  // Row i's share of treatment j. Not for the arms as observed.
+  double share(size_t j, size_t i) const;
 
   // Over all splits, the rule at a gamma differs from the selected one as it did in the first.
+  //
+  // The folds' rules stand in for the final one, which is shown. Where that is nearly blanket and
+  // they are not, their departures from its usual arm count only in proportion. So a blanket rule
+  // has exactly its arm's value.
   static Policy learned(const LearnedRules& rules, size_t gamma);
   // Gives each treatment to its share of the rows, at random. Borrows the shares.
   static Policy lottery(const Doubles& shares);

@@ -2,17 +2,28 @@
 
 namespace ptcate {
 
-Outputs blanket_shares(const Sampling& sampling, const Stakes& stakes) {
-  Outputs shares(stakes.treatments() + 1, Doubles(stakes.treatments()));
-  for (size_t j = 0; j < stakes.treatments(); ++j) {
-    shares[j][j] = 1;
-    for (const Limit& limit : stakes.limits) {
-      const double load = sampling.mean([&](size_t i) { return limit.load[j][i]; });
-      shares[j][j] = std::fmin(shares[j][j], limit.bound / load);
-    }
+namespace {
+
+// Adds the keys that limits call for, and finds the baseline among them.
+void place_baseline(const Scores& scores, const Stakes& stakes, RuleValues& values) {
+  values.baseline = best_blanket(scores, stakes);
+  const Doubles& shares = values.baseline.shares;
+  const size_t given = std::find(shares.begin(), shares.end(), 1.0) - shares.begin();
+  const size_t lottery = values.blankets.size();
+  values.best = values.blankets[given] == shares ? given : lottery;
+  if (stakes.limits.empty()) {
+    values.contenders = first_rows(scores.arms());
+    return;
   }
-  return shares;
+  values.blankets.push_back(shares);
+  values.baselines.emplace_back(kLottery);
+  values.blankets.insert(values.blankets.end(), values.baseline.runners_up.begin(),
+                         values.baseline.runners_up.end());
+  values.baselines.resize(values.blankets.size());
+  for (size_t b = lottery; b < values.blankets.size(); ++b) values.contenders.push_back(b);
 }
+
+}  // namespace
 
 RuleValues rule_values(const Scores& scores, const Stakes& stakes, const LearnedRules& rules,
                        const Rows& gammas, const std::optional<Rival>& rival) {
@@ -27,28 +38,25 @@ RuleValues rule_values(const Scores& scores, const Stakes& stakes, const Learned
                                 : rules.final_shares[gamma]);
     values.effect_mse.push_back(effect_error(scores, rules.effects[gamma]));
   }
-  const Outputs blankets = blanket_shares(sampling, stakes);
-  std::vector<Policy> baselines;
+  values.blankets = blanket_shares(sampling, stakes);
   for (size_t j = 0; j <= treatments; ++j) {
-    baselines.push_back(Policy::lottery(blankets[j]));
     values.baselines.push_back(j < treatments ? "arm " + std::to_string(j + 1) : kNone);
-    values.shares.push_back(blankets[j]);
+    values.shares.push_back(values.blankets[j]);
   }
-  baselines.emplace_back();
+  // No shares stand for the arms as observed.
+  values.blankets.emplace_back();
   values.baselines.emplace_back(kObserved);
   values.shares.push_back(arm_shares(sampling, scores.arm, treatments));
-  policies.insert(policies.end(), baselines.begin(), baselines.end());
+  if (!rival) place_baseline(scores, stakes, values);
 
-  // A limit may be best spent on a mix of arms, which is no targeting either.
-  const Doubles mix = arm_shares(sampling, rules.choices[rules.selected], treatments);
+  std::vector<Policy> baselines;
+  for (const Doubles& shares : values.blankets) baselines.push_back(Policy::lottery(shares));
+  for (size_t b = 0; b < treatments + 2; ++b) policies.push_back(baselines[b]);
   if (rival) {
     policies.push_back(rival->policy);
     values.shares.push_back(rival->shares);
     baselines = {rival->policy};
     values.baselines = {kRival};
-  } else if (!stakes.limits.empty() && treatments > 1) {
-    baselines.push_back(Policy::lottery(mix));
-    values.baselines.emplace_back(kRandom);
   }
   values.rules = policy_values(scores, stakes, policies, baselines);
   return values;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "core/evaluate/baseline.h"
 #include "core/evaluate/policy_value.h"
 
 namespace ptcate {
@@ -11,7 +12,7 @@ namespace ptcate {
 // The keys of the baselines, beside "arm 1" and so on. They are part of the saved format.
 constexpr const char* kNone = "none";
 constexpr const char* kObserved = "observed";
-constexpr const char* kRandom = "random";  // the selected rule's shares, given out by lot
+constexpr const char* kLottery = "lottery";  // under limits, the best blanket rule
 constexpr const char* kRival = "baseline";
 
 // A rule of the user's own, or another fit's.
@@ -24,13 +25,19 @@ struct Rival {
 // arms as observed, and the rival if there is one.
 struct RuleValues {
   std::vector<PolicyValue> rules;
-  std::vector<std::string> baselines;  // the keys of each rule's gains
-  Outputs shares;                      // by rule, then by treatment
-  Doubles effect_mse;                  // by gamma
-};
+  // The keys of each rule's gains: the treatments, none, observed, and under limits the lottery and
+  // its runners-up, whose keys are empty.
+  std::vector<std::string> baselines;
+  Outputs shares;      // by rule, then by treatment
+  Doubles effect_mse;  // by gamma
 
-// By rule, each treatment's share under the blanket rules: that treatment alone, and then none.
-Outputs blanket_shares(const Sampling& sampling, const Stakes& stakes);
+  // The rest is empty with a rival.
+  Baseline baseline;
+  Outputs blankets;               // by key, each treatment's share
+  size_t best = 0;                // the baseline's place among the keys
+  Rows contenders;                // the places of those that might be the best
+  double ceiling = std::nan("");  // see gain_ceiling()
+};
 
 // With a `rival`, gains are over that alone.
 RuleValues rule_values(const Scores& scores, const Stakes& stakes, const LearnedRules& rules,
