@@ -86,7 +86,9 @@ caution_unknown_in_arm <- function(variables) {
 # What the fit found of the covariates that weighting for this target leaves unlike, or NULL.
 imbalance_text <- function(fit, target) {
   found <- if (length(target) == 1) fit$results[["imbalance"]][[target]]
-  if (length(found$column) == 0) {
+  # Clipping a known chance unbalances the arms on purpose.
+  is_clipped <- is_declared_trial(fit) && !is.null(fit$settings[["asked_clip"]])
+  if (length(found$column) == 0 || is_clipped) {
     return(NULL)
   }
   order <- order(-abs(found$difference))

@@ -123,18 +123,19 @@ evidence_text <- function(fit, judgement) {
 
 chance_text <- function(fit) {
   answer <- fit$results[["answer"]]
+  has_chance <- isTRUE(answer$chance >= 0)
   parts <- c(
-    if (isTRUE(answer$chance >= 0)) {
-      paste0("The chance that the rule is better is ", hedged_share(answer$chance), ".")
-    },
-    if (isTRUE(answer$stability >= 0)) {
-      paste(
-        "Another sample of this size would keep", hedged_share(answer$stability),
-        "of the rule's decisions."
-      )
+    if (has_chance) paste("The rule is", hedged_share(answer$chance), "likely to be better"),
+    if (isTRUE(answer$stability >= 0) && length(fit$recipe$design$order) > 0) {
+      share <- hedged_share(answer$stability)
+      if (has_chance) {
+        paste(share, "of its decisions would replicate")
+      } else {
+        paste("Another sample of this size would keep", share, "of the rule's decisions")
+      }
     }
   )
-  if (length(parts) > 0) paste(parts, collapse = " ")
+  if (length(parts) > 0) paste0(paste(parts, collapse = "; "), ".")
 }
 
 # An estimated chance is never printed as a certainty.
@@ -151,11 +152,13 @@ settling_text <- function(fit, judgement) {
   } else if (judgement$verdict == "does not beat") {
     "It is settled for these covariates and costs."
   } else if (is.na(answer$rows_needed)) {
-    "This rule shows no gain to confirm. More rows, or other covariates, might find one that does."
+    "More rows, or other covariates: this rule has shown no gain to confirm."
   } else {
-    paste0(
-      if (judgement$verdict == "beats") "It is settled. ", "If the gain is as estimated, a new study ",
-      "of about ", big(signif(answer$rows_needed, 2)), " rows would confirm it four times in five."
-    )
+    study <- paste("A new study of about", big(signif(answer$rows_needed, 2)), "rows would")
+    if (judgement$verdict == "beats") {
+      paste("It is settled.", study, "likely confirm it.")
+    } else {
+      paste(study, "confirm the gain four times in five, if it is as estimated.")
+    }
   }
 }

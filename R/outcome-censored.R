@@ -13,7 +13,7 @@ censored_outcome <- function() {
   list(
     fields = function(incomplete, reading) c(incomplete, reading[c("horizon", "estimand")]),
     label = label,
-    unit = function(outcome) if (is_duration(outcome)) outcome$reading[["unit"]],
+    unit = function(outcome) if (is_duration(outcome)) time_words(outcome),
     size = function(outcome, text, sign) {
       if (!is_duration(outcome)) {
         return(plain_outcome()$size(outcome, text, sign))
@@ -26,7 +26,9 @@ censored_outcome <- function() {
     signs = function(outcome) if (is_duration(outcome)) c("fewer", "more"),
     subject = function(outcome) NULL,
     line = function(fit) paste0("Outcome ", fit$outcome$name, ": ", label(fit$outcome)),
-    tally = function(fit) paste0(", ", big(fit$counts$unseen), " censored early"),
+    tally = function(fit) {
+      if (fit$counts$unseen > 0) paste0(", ", big(fit$counts$unseen), " censored early")
+    },
     is_chance = Negate(is_duration),
     followed = "followed to the horizon",
     remedy = "Use an earlier `horizon`, or fit"
@@ -37,8 +39,4 @@ censored_outcome <- function() {
 time_words <- function(outcome) {
   time <- sub("^[^(]*\\((time *= *)?([^,]*),.*$", "\\2", outcome$name)
   outcome$reading[["unit"]] %||% paste("units of", ticked(time))
-}
-
-time_unit <- function(reading) {
-  reading[["unit"]] %||% "time units"
 }

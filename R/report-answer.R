@@ -13,7 +13,7 @@ answer_lines <- function(fit, judgement) {
   list(
     heading = heading_lines(fit),
     average = c(
-      effect_lines(fit, judgement), adjustment_lines(fit), identification_family(fit)$assumption(fit)
+      effect_lines(fit, judgement), adjustment_text(fit), identification_family(fit)$assumption(fit)
     ),
     variation = variation_text(fit),
     action = c(
@@ -79,14 +79,16 @@ amount_text <- function(amounts, name) {
   )
 }
 
-most_printed_effects <- 5
+most_printed_effects <- 4
 
 # The average effects, or where the data cannot identify them, those that they can.
 effect_lines <- function(fit, judgement) {
   effects <- fit$results$effects
   answerable <- names(Filter(function(each) any(each$is_identified), effects))
   wanted <- union("all", if (!all(effects$all$is_identified)) answerable)
-  shown <- leading_treatments(fit, judgement, max(most_printed_effects %/% length(wanted), 2))
+  # The line that counts the others takes a place too.
+  room <- most_printed_effects - (length(fit$arms) - 1 > most_printed_effects)
+  shown <- leading_treatments(fit, judgement, max(room %/% length(wanted), 2))
   lines_for <- function(target) {
     text <- effect_text(fit$outcome, with_interval(effects[[target]])[shown, ])
     text[!effects[[target]]$is_identified[shown]] <- "not identified"
@@ -107,20 +109,18 @@ effect_lines <- function(fit, judgement) {
   )
 }
 
-adjustment_lines <- function(fit) {
-  needs <- covariate_recipe(fit)$needs
-  determined <- fit$results[["answer"]]$determined
-  c(
-    if (is.null(fit$nuisances[["outcome"]])) {
-      "Adjusted by the `nuisances` that were given."
-    } else {
-      paste0("Adjusted for ", if (length(needs) == 0) "nothing" else both_ends(needs), ".")
-    },
-    if (length(determined$columns) > 0) {
+adjustment_text <- function(fit) {
+  if (is.null(fit$nuisances[["outcome"]])) {
+    return("Adjusted by the `nuisances` that were given.")
+  }
+  recipe <- covariate_recipe(fit)
+  columns <- fit$results[["answer"]]$determined$columns
+  paste0(
+    "Adjusted for ", if (length(recipe$needs) == 0) "no covariate" else both_ends(recipe$needs), ".",
+    if (length(columns) > 0) {
       paste0(
-        "The covariates all but determine the outcome (", share_text(determined$share),
-        " of its variance), chiefly ", and_list(column_names(determined$columns, covariate_recipe(fit))),
-        ". Leave out any that was measured after treatment."
+        " These all but determine the outcome: check that ", and_list(column_names(columns, recipe)),
+        " came before treatment."
       )
     }
   )
@@ -143,7 +143,7 @@ column_names <- function(columns, recipe) {
 }
 
 risk_name <- function(fit) {
-  if (fit$outcome$is_binary) "baseline risk" else "outcome expected without treatment"
+  if (fit$outcome$is_binary) "baseline risk" else "untreated outcome"
 }
 
 variation_text <- function(fit) {
@@ -166,22 +166,18 @@ variation_text <- function(fit) {
   )
   paste0(
     "Yes ", evidence, ": ", effect, " varies",
-    if (length(sources) > 0) paste(" with", and_list(sources)) else ", with no one covariate alone",
-    ". ", range_text(fit, variation)
+    if (length(sources) > 0) paste(" with", and_list(sources)), range_text(fit, variation), "."
   )
 }
 
 range_text <- function(fit, variation) {
   ends <- c(variation$low, variation$high)
   if (!isTRUE(diff(ends) > 1e-6 * max(abs(ends)))) {
-    return("The effect model has not found how.")
+    return(", though the model has not found how")
   }
   ends <- end_text(fit$outcome, ends, decimals_for(max(diff(ends) / 2, abs(ends) / 100)))
-  paste0(
-    "For nine rows in ten, it is estimated at ",
-    paste(c(ends[1], "to", ends[2], outcome_family(fit$outcome)$unit(fit$outcome)), collapse = " "),
-    "."
-  )
+  unit <- outcome_family(fit$outcome)$unit(fit$outcome)
+  paste(c(", from", ends[1], "to", ends[2], unit, "in nine rows of ten"), collapse = " ")
 }
 
 share_line <- function(fit, judgement) {
@@ -196,7 +192,7 @@ share_line <- function(fit, judgement) {
   }
   is_passed_over <- isFALSE(fit$results[["answer"]]$follows_rule) && !is_unjudged(fit, judgement)
   paste0(
-    "The learned rule ", action, " of rows",
+    if (isTRUE(fit$results[["answer"]]$follows_rule)) "It " else "The learned rule ", action, " of rows",
     if (is_passed_over) {
       ", but is not expected to do clearly better"
     } else if (fit$results$overlap$is_poor) {

@@ -34,6 +34,7 @@ test_that("levels, missingness and constants each get a row", {
   ))
   expect_identical(table$after[8], 0)
   data$age[data$w == 1] <- NA
-  expect_warning(balance(plain_fit(data, propensity = 0.5)), "`age` cannot be compared")
+  expect_warning(fit <- plain_fit(data, propensity = 0.5), class = "ptcate_warning_balance")
+  expect_warning(balance(fit), "`age` cannot be compared")
   expect_error(balance(slim(plain_fit())), "slim")
 })

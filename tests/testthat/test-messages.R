@@ -89,14 +89,14 @@ test_that("braces, percent signs and backticks are shown as typed", {
   }
 })
 
-test_that("the summary says what was compared and chosen, and ends with the verdict", {
+test_that("the summary says what was compared and chosen, and gives the verdict", {
   data <- with_column(make_trial(), "w", factor(make_trial()$w, labels = c("usual", "new")))
   text <- paste(capture.output(summary(quick_fit(data, cost = 0.1))), collapse = " ")
   expect_match(
     text,
     paste0(
       "\"new\" \\(treated\\) against \"usual\" \\(control\\).*Average effect",
-      ".*stepwise.*penalty.*alpha floor.*Verdict: Targeting beats"
+      ".*Verdict: Targeting beats.*stepwise.*penalty.*alpha floor"
     )
   )
   expect_output(

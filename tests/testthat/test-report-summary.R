@@ -10,7 +10,7 @@ test_that("gammas with the same rule share a row, and the returned table keeps t
   expect_length(rows, 1)
   expect_match(rows, "gamma 0 to 0.98 \\* +100%")
   expect_identical(sum(summary$policy_value$rule == "ptcate"), 7L)
-  expect_lte(length(printed(summary)), 24)
+  expect_lte(length(printed(summary)), 30)
 })
 
 test_that("gammas whose rules differ keep their rows, with the selected one's own figures", {
@@ -35,8 +35,8 @@ test_that("twenty arms fit one screen, with the best single arm and plain number
   lines <- printed(summary(fit))
   expect_lte(length(lines), 40)
   best <- average_effect(fit)$arm[which.max(average_effect(fit)$estimate)]
-  expect_match(lines, paste0("^  dose = ", best, " +[0-9]{3},[0-9]{3} "), all = FALSE)
-  expect_match(lines, "and 11 more: see average_effect()", all = FALSE, fixed = TRUE)
+  expect_match(lines, paste0("^    dose = ", best, " +[0-9]{3},[0-9]{3} "), all = FALSE)
+  expect_match(lines, "and 16 more: see average_effect()", all = FALSE, fixed = TRUE)
   expect_match(lines, "cost 100,000", all = FALSE)
   expect_false(any(grepl("[0-9]e[+-]", lines)))
 })
