@@ -70,6 +70,7 @@ average_effect <- function(fit, target = "all", by = NULL, scale = "difference",
     effects <- target_effects(fit, target)
   }
   caution_unidentified(fit, target, effects)
+  if (all(effects$is_identified)) caution_imbalance(fit, target)
   with_arm(on_scale(effects, scale, level), fit)
 }
 

@@ -8,6 +8,7 @@ baseline_key <- function(fit, baseline) {
   keys <- blanket_keys(fit$arms[-1])
   # A word means the rule, also where an arm has the same name, unless that is another treatment.
   words <- c(none = "none", all = if (length(keys) == 1) keys, observed = "observed")
+  if (!is.null(fit$results$all$gain[["lottery"]])) words[["lottery"]] <- "lottery"
   arms <- rlang::set_names(c("none", keys), fit$arms)
   choices <- if (length(keys) == 1) c(words, arms) else c(arms, words)
   if (is.atomic(baseline) && length(baseline) == 1) baseline <- as_utf8(number_text(baseline))

@@ -21,7 +21,8 @@
 #' @param newdata Data frame with the covariates, outcome and treatment of rows that the fit has not
 #'   seen, and any column that it named for the cost, price, weights, clusters or propensity.
 #' @param baseline String, fit, formula or vector: the rule that `gain` is measured from.
-#'   * `"none"`, `"all"`, `"observed"` or an arm.
+#'   * `"none"`, `"all"`, `"observed"` or an arm. Under limits, `"lottery"` is the best rule for
+#'     these rows that ignores the covariates and keeps the limits.
 #'   * Another fit with the same arms. Without `newdata` it must be of the same rows, and its
 #'     selected rule is scored out of fold too. Its own costs and budget make its decisions, and
 #'     those of `fit` value them.
@@ -71,7 +72,8 @@ policy_value <- function(fit, newdata = NULL, baseline = "none", ..., outcome = 
   rival <- if (key == "baseline") rival_rule(main, baseline, rows, newdata, given)
   caution_overlap(if (is_stored) fit$results$overlap else overlap_of(rows), fit, "a rule's value")
   table <- if (is.null(by)) {
-    value_table(fit, if (is_stored) fit$results$all else valued_rules(fit, rows, rival), key)
+    values <- if (is_stored) fit$results$all else valued_rules(fit, rows, rival)
+    structure(value_table(fit, values, key), class = c("ptcate_values", "data.frame"))
   } else {
     audit_values(fit, rows, newdata, by, rival, key)
   }

@@ -3,6 +3,7 @@
 #   label(outcome)               what an effect is measured in
 #   unit(outcome)                of an effect, or NULL
 #   size(outcome, text, sign)    an effect in words, from the digits of its size
+#   signs(outcome)               optional: the words for an effect below and above 0, if size() has any
 #   subject(outcome)             the end of a printout's title
 #   line(fit), tally(fit)        a line of the printout, and a part of its counts; or NULL
 #   is_chance(outcome)           whether the label names a chance already

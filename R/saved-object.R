@@ -54,6 +54,7 @@ new_ptcate <- function(study, run, learners) {
   ))
   fit$results$robustness <- fit_robustness(fit)
   caution_overlap(fit$results$overlap, fit, "effects or a rule's value")
+  caution_moved_covariates(fit)
   fit
 }
 

@@ -50,10 +50,17 @@
 #'   the same for all rows.
 #' * `results`:
 #'   * on `all` rows and on the `supported` ones, each rule's estimated `value`, its `gain` by
-#'     baseline, its `shares` of the treatments, and the `effect_mse`;
+#'     baseline, its `shares` of the treatments, and the `effect_mse`; the `baseline_shares`, and
+#'     whether any blanket rule `keeps_limits`;
 #'   * the `overlap`: the `share` and `count` of rows without support, the `arms` that they lack,
 #'     and whether it `is_poor`, `lacks_most` or `is_unfollowed`;
-#'   * the `judgement`: its `verdict`, `scope`, `baseline` and `gain`;
+#'   * the `judgement`: its `verdict`, `scope`, `baseline`, `gain`, and the `ceiling` on any gain;
+#'   * the `answer`: whether the advice `follows_rule`, whether that `is_same` as the baseline, the
+#'     `chance`, `expected_gain`, `rows_needed` and `stability`; the `variation`, with its `p_value`,
+#'     whether it `is_clear`, and for one `treatment` the `columns` it goes with, whether it goes
+#'     `with_risk`, and the effects from `low` to `high`; and the `share` of the outcome's variance
+#'     that is `determined`, chiefly by which `columns`;
+#'   * by target, each `column` with an `imbalance`, and its standardised `difference`;
 #'   * by target, the average `effects`, the share that is `unsupported`, and `is_identified`;
 #'   * optionally `robustness`: two columns of [sensitivity()], if the propensity was estimated;
 #'   * for each outcome in `also`, its values on `all` rows and its `effects`.

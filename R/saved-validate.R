@@ -231,6 +231,7 @@ fit_checks <- list(
       is.null(results[["supported"]]) || is_sound_values(results$supported, fit),
       results$judgement$verdict %in% names(verdict_leads), is_string(results$judgement$scope),
       results$judgement$baseline %in% names(results$all$gain),
+      is.null(results[["answer"]]) || is_sound_answer(results, fit),
       is_sound_estimates(results$judgement$gain, 1), !is.null(results$effects[["all"]]),
       vapply(results$effects, is_sound_estimates, TRUE, length(fit$arms) - 1)
     )

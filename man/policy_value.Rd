@@ -33,7 +33,8 @@ seen, and any column that it named for the cost, price, weights, clusters or pro
 
 \item{baseline}{String, fit, formula or vector: the rule that \code{gain} is measured from.
 \itemize{
-\item \code{"none"}, \code{"all"}, \code{"observed"} or an arm.
+\item \code{"none"}, \code{"all"}, \code{"observed"} or an arm. Under limits, \code{"lottery"} is the best rule for
+these rows that ignores the covariates and keeps the limits.
 \item Another fit with the same arms. Without \code{newdata} it must be of the same rows, and its
 selected rule is scored out of fold too. Its own costs and budget make its decisions, and
 those of \code{fit} value them.

@@ -56,10 +56,17 @@ the same for all rows.
 \item \code{results}:
 \itemize{
 \item on \code{all} rows and on the \code{supported} ones, each rule's estimated \code{value}, its \code{gain} by
-baseline, its \code{shares} of the treatments, and the \code{effect_mse};
+baseline, its \code{shares} of the treatments, and the \code{effect_mse}; the \code{baseline_shares}, and
+whether any blanket rule \code{keeps_limits};
 \item the \code{overlap}: the \code{share} and \code{count} of rows without support, the \code{arms} that they lack,
 and whether it \code{is_poor}, \code{lacks_most} or \code{is_unfollowed};
-\item the \code{judgement}: its \code{verdict}, \code{scope}, \code{baseline} and \code{gain};
+\item the \code{judgement}: its \code{verdict}, \code{scope}, \code{baseline}, \code{gain}, and the \code{ceiling} on any gain;
+\item the \code{answer}: whether the advice \code{follows_rule}, whether that \code{is_same} as the baseline, the
+\code{chance}, \code{expected_gain}, \code{rows_needed} and \code{stability}; the \code{variation}, with its \code{p_value},
+whether it \code{is_clear}, and for one \code{treatment} the \code{columns} it goes with, whether it goes
+\code{with_risk}, and the effects from \code{low} to \code{high}; and the \code{share} of the outcome's variance
+that is \code{determined}, chiefly by which \code{columns};
+\item by target, each \code{column} with an \code{imbalance}, and its standardised \code{difference};
 \item by target, the average \code{effects}, the share that is \code{unsupported}, and \code{is_identified};
 \item optionally \code{robustness}: two columns of \code{\link[=sensitivity]{sensitivity()}}, if the propensity was estimated;
 \item for each outcome in \code{also}, its values on \code{all} rows and its \code{effects}.

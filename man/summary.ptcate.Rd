@@ -21,31 +21,57 @@
 \item{...}{Must be empty.}
 }
 \value{
-\code{summary()} returns a list with \code{average_effect}, \code{policy_value} (gains over \code{baseline},
-the best blanket rule), \code{gain} (the selected rule's, with its interval), \code{verdict} (\code{"beats"},
-\code{"does not beat"} or \code{"cannot tell"}), \code{in_sample} and \code{poor_overlap}. \code{nobs()} returns
-the number of rows used.
+\code{nobs()} returns the number of rows used, and \code{summary()} a list:
+\itemize{
+\item \code{average_effect}, and \code{heterogeneity_p}: the p-value of the test that effects vary;
+\item \code{baseline}: \code{"none"}, \code{"all"}, an arm or \code{"lottery"}, with each arm's \code{baseline_shares};
+\item \code{advice}: \code{"rule"}, or else the value of \code{baseline};
+\item \code{policy_value}, with gains over the baseline, and the selected rule's \code{gain} with its interval;
+\item \code{verdict}: \code{"beats"}, \code{"does not beat"} or \code{"cannot tell"};
+\item \code{chance}: that the rule beats the baseline; \code{NA} where they are the same, or where most rows
+lack support;
+\item \code{stability}: the share of rows whose decision another sample of this size would be expected to
+keep; \code{NA} with one fold;
+\item \code{rows_needed}: the rows with which a new study like this would confirm the gain four times in
+five, if it is as estimated; \code{NA} without a gain;
+\item \code{gamma}, \code{in_sample} and \code{poor_overlap}.
+}
+
+A fit of format 1 or 2 has \code{NA} for \code{advice}, \code{chance}, \code{heterogeneity_p}, \code{stability} and
+\code{rows_needed}, and its verdict concerns the learned rule alone.
 }
 \description{
-\code{print()} shows what was compared, anything that undermines it, the average effect, what the rule
-does and the verdict. \code{summary()} adds what was tuned, and the rules' values from
-\code{\link[=policy_value]{policy_value()}}.
+\code{print()} answers five questions. \code{summary()} adds what was tuned, and the rules' values from
+\code{\link[=policy_value]{policy_value()}}. \link{ptcate_inference} says how each answer is reached.
 }
 \details{
-The verdict compares the selected rule with the blanket rules: giving one arm to everyone or,
-under a budget, to as many as it allows at random.
+\enumerate{
+\item \strong{Does it work on average?} The average effect, what it is adjusted for, and what it assumes.
+\item \strong{Does it work differently for different people?} The test of \code{\link[=calibration]{calibration()}}, the covariates
+that stand out, and the range of the estimated effects.
+\item \strong{What should I do?} Follow the learned rule if it is expected to gain and more likely than
+not to, and otherwise the \emph{baseline}: the best rule that ignores the covariates and keeps every
+limit. Under a limit, that can be a lottery among the arms.
+\item \strong{How sure is that?} The verdict, the rule's gain over the baseline, the chance that it is
+the better one, and how stable its decisions are.
+\item \strong{What would settle it?} The rows that a new study of this rule would need.
+}
+}
+\section{The verdict}{
+
+The advice is the better bet, and the verdict is what has been shown.
 \itemize{
-\item It \strong{beats} the best of them if its 95\% interval for the gain over every one lies above 0,
-which allows for the best having been picked from the data.
-\item It \strong{does not beat} it if the interval for the gain ends below a tenth of the gap between the
-best and the worst.
+\item Targeting \strong{beats} the baseline if the rule's 95\% interval for the gain lies above 0, also
+over every other blanket rule that might be the best.
+\item It \strong{does not beat} it if the data rule out, for any rule of these covariates, a gain of a
+tenth of the gap between the best blanket rule and the worst.
 \item Otherwise \strong{the data cannot tell}.
 }
 
-It concerns the rule that was learned. With more data or other covariates, a better one may
-exist. Under poor overlap, the verdict and the values are those of the rows with support, and
-only the average effects that the data identify are shown. See \link{ptcate_inference}.
+Under poor overlap, the verdict and the values are those of the rows with support, and only the
+average effects that the data identify are shown.
 }
+
 \section{What is printed}{
 
 Neighbouring gammas share a row where their rules give each arm to the same share of rows, within

@@ -49,7 +49,8 @@ out-of-fold values.}
 each rule and its value also under broom's names \code{term}, \code{estimate} and \code{std.error}.
 \item \code{glance()}: one row with \code{nobs}, \code{gamma}, \code{average_effect} and its standard error, and the
 selected rule's \code{share_treated}, \code{value}, \code{gain} over \code{baseline} (the best blanket rule) and
-\code{verdict}.
+\code{verdict}; and \code{advice}, \code{chance}, \code{heterogeneity_p}, \code{stability} and \code{rows_needed}, as in
+\code{\link[=summary.ptcate]{summary.ptcate()}}.
 \item \code{augment()}: the rows with \code{.effect} and \code{.decision} added, and the effect also as \code{.fitted}.
 }
 

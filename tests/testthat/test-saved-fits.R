@@ -10,7 +10,7 @@ test_that("fits saved in format 1 open whole, with the same predictions", {
     expect_identical(predict(saved$fit), saved$out_of_fold)
     values <- policy_value(saved$fit, saved$newdata)
     expect_equal(values[names(saved$policy_value)], saved$policy_value, tolerance = 1e-5)
-    expect_identical(glance(saved$fit), saved$glance)
+    expect_identical(glance(saved$fit)[names(saved$glance)], saved$glance)
     # Format 1 ranked across folds, which was wrong everywhere but at the curve's ends.
     curve <- gain_curve(saved$fit)[names(saved$gain_curve)]
     expect_equal(curve[c(1, 101), 1:3], saved$gain_curve[c(1, 101), 1:3])

@@ -162,7 +162,7 @@ class Fitter {
     runner_.compute({"Judging", 0}, [&] {
       Record fields = fit.rows;
       fields.set_all(splits.view());
-      distance = judgement_of(settled(fields), study_.stakes).distance;
+      distance = judgement_of(settled(fields), study_).distance;
     });
     return distance >
            kSettledDistance * kSplitDeviation / std::sqrt(static_cast<double>(splits.count()));
@@ -193,7 +193,7 @@ Fit fit_study(const Study& study, const Outcome& outcome, const Identification& 
   fit.rows.set_all(std::move(splits).release());
   runner.compute({"Judging", 0}, [&] {
     const Record rows = fitter.settled(fit.rows);
-    fit.results = results_of(rows, study.stakes);
+    fit.results = results_of(rows, {study, fit.path, fit.folds, plan.settings.seed});
     fit.further_results = further_results(rows, study.stakes);
     fit.support = learn_support(study.modifiers, identification, rows);
   });
