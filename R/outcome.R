@@ -13,13 +13,14 @@ outcome_family <- function(outcome) {
   switch(outcome$kind,
     plain = plain_outcome(),
     dropout = dropout_outcome(),
-    censored = censored_outcome()
+    censored = censored_outcome(),
+    competing = competing_outcome()
   )
 }
 
 outcome_kind <- function(reading) {
   if (!is.null(reading[["horizon"]])) {
-    "censored"
+    if (reading$estimand %in% loss_estimands) "competing" else "censored"
   } else if (isTRUE(reading[["keeps_missing"]])) {
     "dropout"
   } else {

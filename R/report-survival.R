@@ -2,7 +2,8 @@
 
 most_curve_rows <- 50000
 
-# The doubly robust chance of no event over time, under the selected rule and under each arm.
+# Under the selected rule and under each arm, the doubly robust `survival` over time or, for a risk,
+# each `cause`'s cumulative `incidence`.
 survival_curves <- function(fit) {
   reading <- fit$outcome[["reading"]]
   if (is.null(reading[["horizon"]])) {
@@ -10,6 +11,21 @@ survival_curves <- function(fit) {
       "argument", "Only a censored outcome has survival curves.", "Fit with `Surv(time, status)`."
     )
   }
+  if (fit$outcome$kind != "competing") {
+    return(spared_curves(fit))
+  }
+  causes <- c(reading[["cause"]] %||% "event", intersect(reading[["causes"]], names(fit[["also"]])))
+  do.call(rbind, lapply(causes, function(cause) {
+    curves <- spared_curves(seen_by_outcome(fit, if (cause != causes[1]) cause))
+    data.frame(
+      cause = factor(cause, causes), curves[c("time", "rule")], incidence = 1 - curves$survival,
+      std_error = curves$std_error, conf_low = 1 - curves$conf_high, conf_high = 1 - curves$conf_low
+    )
+  }))
+}
+
+# The chance of no event of the outcome's own cause.
+spared_curves <- function(fit) {
   chosen <- if (fit$rows$count > most_curve_rows) {
     withr::with_seed(fit$settings$seed, sample.int(fit$rows$count, most_curve_rows))
   }
@@ -18,7 +34,7 @@ survival_curves <- function(fit) {
     fit$nuisances$recipe %||% fit$recipe, table_rows(training_table(fit), chosen)
   )
   data <- core_data(rows, design, FALSE, fit$settings)
-  times <- reading$horizon * 1:40 / 40
+  times <- fit$outcome$reading$horizon * 1:40 / 40
   curves <- in_core(cpp_survival_curves(data, fit$settings, times, thread_count()), "fit")
   rules <- c("learned rule", paste("everyone on", c(fit$arms[-1], fit$arms[1])))
   start <- list(survival = 1, std_error = 0, conf_low = 1, conf_high = 1)
@@ -35,7 +51,9 @@ plot_survival <- function(fit) {
   labels <- c(rules[1], paste("everyone on", shortened(arm_labels(fit)[c(shown + 1, 1)], 24)))
   is_named <- curves$rule %in% rules
   is_learned <- curves$rule == rules[1]
-  ggplot2::ggplot(curves, ggplot2::aes(.data$time, .data$survival, group = .data$rule)) +
+  causes <- nlevels(curves[["cause"]])
+  height <- if (causes > 0) "incidence" else "survival"
+  ggplot2::ggplot(curves, ggplot2::aes(.data$time, .data[[height]], group = .data$rule)) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$conf_low, ymax = .data$conf_high), curves[is_learned, ],
       alpha = 0.12
@@ -46,10 +64,12 @@ plot_survival <- function(fit) {
       linewidth = 0.8
     ) +
     rule_scales(rules, shown, labels) +
-    x_numbers() +
+    cause_panels(causes) +
+    x_numbers(panels = max(causes, 1)) +
     y_numbers(percent) +
     plot_labels(
-      paste(c("Time", fit$outcome$reading[["unit"]]), collapse = " in "), "Chance of no event",
+      paste(c("Time", fit$outcome$reading[["unit"]]), collapse = " in "),
+      if (causes > 0) "Cumulative incidence" else "Chance of no event",
       c(
         "Adjusted for confounding and censoring, before any cost.",
         if (!is_in_sample(fit)) "Each row follows a rule learned without it.",
@@ -58,4 +78,13 @@ plot_survival <- function(fit) {
       ),
       is_in_sample(fit), overlap_notice(fit$results$overlap, fit)
     )
+}
+
+cause_panels <- function(count) {
+  if (count > 1) {
+    ggplot2::facet_wrap(
+      ggplot2::vars(.data$cause), ncol = panel_columns(count),
+      labeller = ggplot2::as_labeller(function(causes) shortened(causes, 24))
+    )
+  }
 }

@@ -10,4 +10,8 @@ namespace ptcate {
 // Reads each row's `time` and `status`, the `horizon` and the `estimand`.
 std::unique_ptr<Outcome> censored_outcome(const Record& record, size_t rows);
 
+// The risk of one `cause` among so many `causes`, or the time lost to it. An event of another cause
+// is an outcome that was seen, never censoring.
+std::unique_ptr<Outcome> competing_outcome(const Record& record, size_t rows);
+
 }  // namespace ptcate

@@ -14,8 +14,10 @@ struct OutcomeKind {
   std::unique_ptr<Outcome> (*read)(const Record& record, size_t rows);
 };
 
-constexpr std::array<OutcomeKind, 3> kOutcomeKinds{
-    {{"plain", plain_outcome}, {"dropout", dropout_outcome}, {"censored", censored_outcome}}};
+constexpr std::array<OutcomeKind, 4> kOutcomeKinds{{{"plain", plain_outcome},
+                                                    {"dropout", dropout_outcome},
+                                                    {"censored", censored_outcome},
+                                                    {"competing", competing_outcome}}};
 
 }  // namespace
 

@@ -19,7 +19,7 @@ struct Completion {
   Outputs mu;  // by arm, the mean outcome by the model behind the stand-ins
 };
 
-// The chance of no event by one time.
+// The chance of no event by one time, of the outcome's own cause.
 struct SurvivalScores {
   Doubles y;   // its stand-in
   Outputs mu;  // by arm, from the event's model
@@ -45,6 +45,10 @@ class Outcome {
   // Trained on `units`. No chance of being followed counts as less than `least_followed`.
   virtual std::unique_ptr<StandIns> fit(const Study& study, const Units& units,
                                         double least_followed, Seed seed) const = 0;
+  // The same from the models of an `other` outcome that were trained alike. Null unless they serve.
+  virtual std::unique_ptr<StandIns> share(const Study& /*study*/, const StandIns& /*other*/) const {
+    return nullptr;
+  }
 };
 
 // The outcome of the record's `kind`, which borrows from it.

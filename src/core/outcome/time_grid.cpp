@@ -59,7 +59,7 @@ size_t TimeGrid::point_at(double time) const {
   return std::lower_bound(times_.begin(), times_.end() - 1, time) - times_.begin();
 }
 
-Exposure TimeGrid::to_event(size_t row) const {
+size_t TimeGrid::points_reached(size_t row) const {
   double time = follow_up_.time[row];
   if (follow_up_.is_censored(row)) {
     // A row that the grid has not seen may be the only one censored.
@@ -68,12 +68,18 @@ Exposure TimeGrid::to_event(size_t row) const {
     time = bin_medians_.empty() ? *(std::upper_bound(times_.begin(), times_.end(), time) - 1)
                                 : bin_medians_[bin];
   }
-  return {static_cast<uint16_t>(point_at(time) + 1), follow_up_.has_event(row)};
+  return point_at(time) + 1;
+}
+
+Exposure TimeGrid::to_event(size_t row, int32_t cause) const {
+  const bool is_hit = follow_up_.has_event(row) && follow_up_.status[row] == cause;
+  const bool is_taken = follow_up_.has_event(row) && !is_hit;
+  return {static_cast<uint16_t>(points_reached(row) - (is_taken ? 1 : 0)), is_hit};
 }
 
 Exposure TimeGrid::to_censoring(size_t row) const {
   const bool is_censored = follow_up_.is_censored(row);
-  return {static_cast<uint16_t>(to_event(row).points - (is_censored ? 0 : 1)), is_censored};
+  return {static_cast<uint16_t>(points_reached(row) - (is_censored ? 0 : 1)), is_censored};
 }
 
 }  // namespace ptcate

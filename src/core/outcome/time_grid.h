@@ -11,15 +11,12 @@ namespace ptcate {
 
 struct FollowUp {
   PerRow<double> time;
-  PerRow<int32_t> status;  // 1 for an event, 0 for censoring
+  PerRow<int32_t> status;  // 0 for censoring, or the event's cause, from 1
+  size_t causes = 1;
   double horizon = 0;
-  bool is_chance = false;  // the outcome is having no event by the horizon, not the time until one
 
-  bool has_event(size_t row) const { return status[row] == 1 && time[row] <= horizon; }
+  bool has_event(size_t row) const { return status[row] > 0 && time[row] <= horizon; }
   bool is_censored(size_t row) const { return status[row] == 0 && time[row] < horizon; }
-  // The outcome of an event at this time, and of none by the horizon.
-  double worth(double event_time) const { return is_chance ? 0 : event_time; }
-  double full_worth() const { return is_chance ? 1 : horizon; }
 };
 
 class TimeGrid {
@@ -32,13 +29,15 @@ class TimeGrid {
   // The mean time of the events that count at this point.
   double event_time(size_t point) const { return event_times_[point]; }
 
-  Exposure to_event(size_t row) const;
+  // Against no event: another cause's event leaves the row out of its point.
+  Exposure to_event(size_t row, int32_t cause) const;
   Exposure to_censoring(size_t row) const;
 
  private:
   size_t point_at(double time) const;
+  size_t points_reached(size_t row) const;
 
-  const FollowUp& follow_up_;
+  FollowUp follow_up_;
   Doubles times_, event_times_;
   Doubles bin_ends_, bin_medians_;  // of the censoring times
 };

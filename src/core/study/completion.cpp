@@ -68,19 +68,26 @@ size_t unseen_count(const Study& study, const Outcome& outcome) {
 }
 
 Record stand_ins(const Study& study, const Outcome& outcome, const Settings& settings,
-                 bool is_for_training) {
+                 bool is_for_training, FoldModels* earlier) {
   Record change;
   if (unseen_count(study, outcome) == 0) return change;
   const size_t rows = study.size();
   Completed out{
       Doubles(rows), Doubles(rows), Doubles(is_for_training ? rows * settings.folds : 0), {}};
   if (is_for_training) out.proposal.assign(study.arms - 1, out.by_fold);
+  FoldModels alone;
+  FoldModels& kept = earlier != nullptr ? *earlier : alone;
+  kept.resize(settings.folds);
   run_jobs(settings.folds, [&](size_t fold) {
-    const std::unique_ptr<StandIns> models = fit_without(fold, study, outcome, settings);
+    std::unique_ptr<StandIns> models;
+    for (size_t at = 0; at < kept[fold].size() && !models; ++at)
+      models = outcome.share(study, *kept[fold][at]);
+    if (!models) models = fit_without(fold, study, outcome, settings);
     run_jobs((rows + kCompletedPerJob - 1) / kCompletedPerJob, [&](size_t job) {
       out.fill(*models, study, fold, job * kCompletedPerJob,
                std::min((job + 1) * kCompletedPerJob, rows));
     });
+    kept[fold].push_back(std::move(models));
   });
   change.add("y", Record(std::move(out.y)));
   change.add("unseen", Record(std::move(out.unseen)));

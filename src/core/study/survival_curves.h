@@ -1,4 +1,4 @@
-// The doubly robust chance of no event over time.
+// The doubly robust chance of no event over time, of the outcome's own cause.
 #pragma once
 
 #include "core/evaluate/inference.h"
