@@ -135,4 +135,5 @@ check_same_outcome <- function(refit, fit, keeps_units) {
     )
   }
   check_all_events(status_values(refit$outcome$blueprint, refit$training$table), fit$outcome)
+  check_same_censoring(refit$outcome[["reading"]], fit$outcome[["reading"]])
 }

@@ -2,7 +2,8 @@
 
 # The fit with the further `outcome` in the place of its own. Its rule and costs stay.
 seen_by_outcome <- function(fit, outcome) {
-  if (is.null(outcome) || identical(outcome, fit$outcome$name)) {
+  if (is.null(outcome) || identical(outcome, fit$outcome$name) ||
+        identical(outcome, fit$outcome$reading[["cause"]])) {
     return(fit)
   }
   if (inherits(outcome, "formula") && length(outcome) == 2) outcome <- variable_label(outcome[[2]])

@@ -2,10 +2,13 @@
 # `incomplete`: `time` and `status`, or `is_lost`.
 
 # What the fit remembers of the arguments that say how to read the outcome.
-outcome_reading <- function(horizon, estimand, missing_outcome) {
-  check_choice(estimand, "estimand", c("rmst", "survival"))
+outcome_reading <- function(horizon, estimand, missing_outcome, cause = NULL) {
+  estimand <- read_estimand(estimand, cause)
   check_choice(missing_outcome, "missing_outcome", c("drop", "model"))
-  list(horizon = horizon, estimand = estimand, keeps_missing = missing_outcome == "model")
+  c(
+    list(horizon = horizon, estimand = estimand, keeps_missing = missing_outcome == "model"),
+    cause = if (!is.null(cause)) as_utf8(unname(cause))
+  )
 }
 
 # A formula may say Surv() without survival attached.
@@ -18,12 +21,13 @@ with_surv <- function(expr, env) {
 }
 
 read_survival <- function(values, name, reading) {
-  check_right_censored(values, name)
+  events <- read_status(values, name, reading)
+  reading <- events$reading
   unit <- stated_unit(values)
   if (is.null(reading[["cost_unit"]])) reading <- with_time_unit(reading, unit, name)
   time <- as_numbers(unclass(values)[, 1], name)
   if (!is.null(unit)) time <- time * in_units(unit, reading[["unit"]] %||% unit)
-  status <- as.integer(unclass(values)[, 2])
+  status <- events$status
   if (any(time < 0, na.rm = TRUE)) {
     fail(
       "data",
@@ -35,15 +39,10 @@ read_survival <- function(values, name, reading) {
     )
   }
   is_missing <- is.na(time) | is.na(status)
-  # Without a horizon, check_horizon() stops once it can say what would work.
-  end <- reading$horizon %||% Inf
-  y <- if (reading$estimand == "rmst") pmin(time, end) else as.double(status == 0 | time > end)
   # A row whose follow-up is unknown is one that was lost at the start.
-  y[is_missing] <- if (reading$keeps_missing) as.double(reading$estimand != "rmst") else NA
-  list(
-    y = y, reading = reading,
-    incomplete = list(time = replace(time, is_missing, 0), status = replace(status, is_missing, 0L))
-  )
+  known <- list(time = replace(time, is_missing, 0), status = replace(status, is_missing, 0L))
+  y <- replace(recorded_outcome(known, reading), is_missing & !reading$keeps_missing, NA)
+  list(y = y, reading = reading, incomplete = known)
 }
 
 check_right_censored <- function(values, name) {
@@ -52,7 +51,7 @@ check_right_censored <- function(values, name) {
     return(invisible())
   }
   kinds <- c(
-    counting = "start-stop data", mcounting = "multi-state data", mright = "multi-state data",
+    counting = "start-stop data", mcounting = "multi-state data",
     left = "left-censored", interval = "interval-censored"
   )
   fail(
@@ -60,7 +59,7 @@ check_right_censored <- function(values, name) {
     paste0(
       "The outcome ", ticked(name), " is ", kinds[type], "; only right censoring is supported."
     ),
-    "Give one row per individual as `Surv(time, status)`, with a logical status for the one event."
+    "Give one row per individual as `Surv(time, status)`, with a logical or factor status."
   )
 }
 
@@ -72,13 +71,14 @@ check_horizon <- function(rows, reading, arms) {
   }
   status <- rows$incomplete$status
   longest <- vapply(split(time, rows$arm), max, 0)
-  usable <- replace(longest, vapply(split(status, rows$arm), min, 0) == 1, Inf)
-  first_event <- min(time[status == 1], Inf)
+  usable <- replace(longest, vapply(split(status, rows$arm), min, 0) > 0, Inf)
+  first_event <- min(time[status == cause_code(reading)], Inf)
+  event <- paste(c("No event", quoted(reading[["cause"]])), collapse = " ")
   most <- if (all(usable == Inf)) max(time) else min(usable)
   if (first_event > most) {
     fail(
-      "data", "No event occurs while every arm is still followed.",
-      "Check the status: 1 or `TRUE` is the event."
+      "data", paste(event, "occurs while every arm is still followed."),
+      if (is.null(reading[["cause"]])) "Check the status: 1 or `TRUE` is the event."
     )
   }
   problem <- if (is.null(reading$horizon)) {
@@ -89,7 +89,7 @@ check_horizon <- function(rows, reading, arms) {
       quoted(arms[which.min(usable)]), " ends at ", time_text(most), "."
     )
   } else if (reading$horizon < first_event) {
-    paste0("No event occurs by the `horizon` of ", time_text(reading$horizon), ".")
+    paste0(event, " occurs by the `horizon` of ", time_text(reading$horizon), ".")
   }
   if (!is.null(problem)) {
     fail(

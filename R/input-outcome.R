@@ -16,6 +16,12 @@ outcome_source <- function(model, table, whole = table) {
   )
   blueprint$variables[[1]] <- spelt_term(blueprint$variables[[1]], table, blueprint$helpers)
   status <- status_values(blueprint, whole)
+  if (is.character(status)) {
+    fail(
+      "data", paste0(ticked(name), " has text for a status, which does not say what is censoring."),
+      "Make it logical or, with `cause`, a factor that has censoring as its first level."
+    )
+  }
   blueprint$is_status_from_one <- is.numeric(status) && 2 %in% status
   values <- outcome_values(blueprint, table, name)
   # An outcome such as rank(y) can be fitted, but not replayed on new rows.
@@ -121,11 +127,12 @@ read_any_outcome <- function(values, name, reading, levels = NULL) {
   if (inherits(values, "Surv")) {
     return(read_survival(values, name, reading))
   }
-  if (!is.null(reading$horizon) || identical(reading$estimand, "survival")) {
+  if (!is.null(reading$horizon) || isTRUE(reading$estimand != "rmst")) {
     fail(
       "argument",
       paste0(
-        "`horizon` and `estimand` need a censored outcome, but ", ticked(name), " is not one."
+        "`horizon`", if (!is.null(reading[["cause"]])) ", `cause`",
+        " and `estimand` need a censored outcome, but ", ticked(name), " is not one."
       ),
       "Write the outcome as `Surv(time, status)`, or leave them out."
     )

@@ -31,6 +31,7 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   check_stakes(rows, treatment, roles[["budget"]])
   check_cost_unit(amounts$cost, table, source)
   further <- lapply(further, read_further, rows, treatment$arms, folds)
+  further <- c(other_causes(source, outcome$reading, rows, names(further)), further)
   if (length(further) > 0) rows$also <- lapply(further, `[[`, "rows")
 
   needed <- c(blueprints$covariates$needs, source$needs, unlist(columns))

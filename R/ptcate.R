@@ -70,8 +70,9 @@
 #' @param limits A limit on the rule, or a list of them. `budget` is one more.
 #' @param horizon Number or `difftime`: for an outcome `Surv(time, status)`, the time up to which
 #'   arms are compared. See [ptcate_censoring].
-#' @param estimand String: `"rmst"`, the mean time without the event up to `horizon`, or
-#'   `"survival"`, the chance of no event by then. Effects and costs are in these units.
+#' @param estimand String: `"rmst"`, the mean time without the event up to `horizon`; `"survival"`,
+#'   the chance of no event by then; `"risk"`, the chance of the event; or `"time_lost"` to it.
+#'   The default is `"rmst"`, or with `cause`, `"risk"`. Effects and costs are in these units.
 #' @param missing_outcome String: `"drop"` leaves out rows whose outcome is `NA`; `"model"` keeps
 #'   them and corrects for who dropped out.
 #' @param cause String: for `Surv(time, f)`, where the factor `f` has censoring as its first level,
@@ -79,7 +80,8 @@
 #' @param also One-sided formula: further outcomes, numeric or binary, as in `~ bleed + stay`. They
 #'   are scored on the same folds and propensities, are never covariates, and the rule does not aim
 #'   at them. Their missing values are corrected for, as by `missing_outcome = "model"`.
-#' @param maximize Logical: `FALSE` where a lower outcome is better.
+#' @param maximize Logical: `FALSE` where a lower outcome is better. By default that holds only for
+#'   the estimands `"risk"` and `"time_lost"`.
 #' @param gamma Numeric vector within \[0, 1\]: the path. 0 is always fitted, and a single value is
 #'   the selected one.
 #' @param effect_model `"mlp"`, `"linear"`, `"tree"`, `"points"`, or one of [learner_mlp()],
@@ -130,13 +132,13 @@ ptcate <- function(x, ...) {
 
 #' @rdname ptcate
 #' @export
-ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0, maximize = TRUE,
+ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0, maximize = NULL,
                            gamma = c(0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98), effect_model = "mlp",
                            modifiers = NULL, pseudo_outcome = "auto", outcome_model = "auto",
                            propensity = "auto", nuisances = NULL, weights = NULL, clusters = NULL,
                            folds = 5, seed = NULL, threads = NULL, verbose = interactive(),
                            control = ptcate_control(), subset = NULL, budget = NULL, price = 1,
-                           horizon = NULL, estimand = "rmst", missing_outcome = "drop",
+                           horizon = NULL, estimand = NULL, missing_outcome = "drop",
                            also = NULL, cause = NULL, limits = NULL, instrument = NULL, dose = NULL,
                            doses = NULL) {
   check_dots(rlang::enquos(...), names(formals(ptcate.formula)))
@@ -165,10 +167,11 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   values <- c(roles, mget(setdiff(arguments, c(names(roles), "subset"))), list(subset = rows))
 
   learners <- choose_learners(effect_model, outcome_model, roles$propensity, nuisances)
+  reading <- outcome_reading(horizon, estimand, missing_outcome, cause)
+  maximize <- maximize %||% (!reading$estimand %in% loss_estimands)
   settings <- fit_settings(learners, gamma, pseudo_outcome, folds, maximize, seed, control)
   roles[c("arms", "propensity", "budget")] <- list(arms, learners$known_propensity, budget)
   roles$also <- also
-  reading <- outcome_reading(horizon, estimand, missing_outcome)
   study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
   study$outcome$kind <- outcome_kind(study$outcome$reading)
   fit <- fit_study(study, learners, settings, control, threads, verbose)

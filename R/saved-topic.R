@@ -68,6 +68,7 @@
 #'   * `count`, and the places of the rows that were `kept`; per row, `y`, `arm` (from 0),
 #'     `weights`, `clusters` and `fold`; by treatment, `cost` and `price`; `folds` and `splits`.
 #'   * The `outcome`: its `kind`, and `is_lost`, or `time`, `status`, `horizon` and `estimand`.
+#'     With competing events, `status` counts the `causes` from 1, and `cause` is the outcome's own.
 #'     Where `y` is a stand-in, `recorded` is what was seen, and `unseen` decides support.
 #'   * For each outcome in `also`, its own `y`, `is_binary`, `outcome` and predictions.
 #'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`.

@@ -15,7 +15,7 @@ ptcate(x, ...)
   ...,
   arms = NULL,
   cost = 0,
-  maximize = TRUE,
+  maximize = NULL,
   gamma = c(0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.98),
   effect_model = "mlp",
   modifiers = NULL,
@@ -34,7 +34,7 @@ ptcate(x, ...)
   budget = NULL,
   price = 1,
   horizon = NULL,
-  estimand = "rmst",
+  estimand = NULL,
   missing_outcome = "drop",
   also = NULL,
   cause = NULL,
@@ -68,7 +68,8 @@ treatment with a cost or budget.}
 in outcome units. Where treatments differ, a vector, list or matrix of these, named by arm,
 such as \code{c(low = fee, high = 2)}. The control costs nothing.}
 
-\item{maximize}{Logical: \code{FALSE} where a lower outcome is better.}
+\item{maximize}{Logical: \code{FALSE} where a lower outcome is better. By default that holds only for
+the estimands \code{"risk"} and \code{"time_lost"}.}
 
 \item{gamma}{Numeric vector within [0, 1]: the path. 0 is always fitted, and a single value is
 the selected one.}
@@ -121,8 +122,9 @@ fit, as in \code{\link[stats:lm]{stats::lm()}}. Results per row are for these ro
 \item{horizon}{Number or \code{difftime}: for an outcome \code{Surv(time, status)}, the time up to which
 arms are compared. See \link{ptcate_censoring}.}
 
-\item{estimand}{String: \code{"rmst"}, the mean time without the event up to \code{horizon}, or
-\code{"survival"}, the chance of no event by then. Effects and costs are in these units.}
+\item{estimand}{String: \code{"rmst"}, the mean time without the event up to \code{horizon}; \code{"survival"},
+the chance of no event by then; \code{"risk"}, the chance of the event; or \code{"time_lost"} to it.
+The default is \code{"rmst"}, or with \code{cause}, \code{"risk"}. Effects and costs are in these units.}
 
 \item{missing_outcome}{String: \code{"drop"} leaves out rows whose outcome is \code{NA}; \code{"model"} keeps
 them and corrects for who dropped out.}

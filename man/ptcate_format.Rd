@@ -76,6 +76,7 @@ that is \code{determined}, chiefly by which \code{columns};
 \item \code{count}, and the places of the rows that were \code{kept}; per row, \code{y}, \code{arm} (from 0),
 \code{weights}, \code{clusters} and \code{fold}; by treatment, \code{cost} and \code{price}; \code{folds} and \code{splits}.
 \item The \code{outcome}: its \code{kind}, and \code{is_lost}, or \code{time}, \code{status}, \code{horizon} and \code{estimand}.
+With competing events, \code{status} counts the \code{causes} from 1, and \code{cause} is the outcome's own.
 Where \code{y} is a stand-in, \code{recorded} is what was seen, and \code{unseen} decides support.
 \item For each outcome in \code{also}, its own \code{y}, \code{is_binary}, \code{outcome} and predictions.
 \item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}.

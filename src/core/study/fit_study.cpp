@@ -96,6 +96,7 @@ class Fitter {
 
  private:
   Split cross_fit(const Settings& settings, const char* stage) {
+    follow_up_models_.clear();
     Record shared;
     runner_.compute({stage, 0}, [&] { shared = fresh_folds(study_, settings); });
     shared.set_all(own_predictions(study_.with(shared), settings, runner_, Role::kPropensity));
@@ -120,8 +121,9 @@ class Fitter {
   // them.
   Record complete(CrossFit& fit, const Outcome& outcome, const char* stage) {
     Record change;
-    runner_.compute({stage, 0},
-                    [&] { change = stand_ins(fit.study, outcome, fit.settings, true); });
+    runner_.compute({stage, 0}, [&] {
+      change = stand_ins(fit.study, outcome, fit.settings, true, &follow_up_models_);
+    });
     change.set_all(own_predictions(fit.study.with(change), fit.settings, runner_, Role::kOutcome));
     fit.study = fit.study.with(change);
     return change;
@@ -173,6 +175,7 @@ class Fitter {
   const Identification& identification_;
   const Plan& plan_;
   FoldRunner& runner_;
+  FoldModels follow_up_models_;  // of the current split
 };
 
 }  // namespace
