@@ -22,8 +22,9 @@
 #'
 #' @section The gain:
 #' It is that of the verdict (see [summary.ptcate()]), whatever `target` and `by` are. A confounder
-#' could change which untargeted rule is best, so the bounds hold against every one of them. A gain
-#' that is not above 0 has a robustness of 0.
+#' could change which untargeted rule is best, so the bounds hold against every one of them; under
+#' several limits, against the lotteries that lean to two arms or might be the best. A gain that is
+#' not above 0 has a robustness of 0.
 #'
 #' @section Benchmarks:
 #' The default learners are cross-fitted on all covariates, and again without those named. The

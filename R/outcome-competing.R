@@ -5,7 +5,7 @@ competing_outcome <- function() {
   is_duration <- function(outcome) outcome$reading$estimand == "time_lost"
   span <- function(outcome) time_text(outcome$reading$horizon)
   label <- function(outcome) {
-    unit <- time_unit(outcome$reading)
+    unit <- time_words(outcome)
     if (is_duration(outcome)) {
       paste0(unit, " lost to ", cause_text(outcome), ", of the first ", span(outcome))
     } else {
@@ -27,7 +27,7 @@ competing_outcome <- function() {
       }
       paste(
         format(text, justify = "right"), ifelse(sign < 0, "fewer", "more"),
-        time_unit(outcome$reading), "lost of the first", span(outcome)
+        time_words(outcome), "lost of the first", span(outcome)
       )
     },
     signs = function(outcome) if (is_duration(outcome)) c("fewer", "more"),

@@ -1,5 +1,6 @@
 #include "core/study/sensitivity.h"
 
+#include "core/base/simplex.h"
 #include "core/evaluate/verdict.h"
 #include "core/identify/identification.h"
 
@@ -69,29 +70,63 @@ class GainTerms {
   Outputs weight_;  // by arm
 };
 
+// The blanket rules that a confounder could make the best, the estimated best first. The bound is
+// concave in a lottery's shares, so it is least at a corner of those that the limits allow. Under
+// one limit a corner mixes two arms, and all are found.
+Outputs rival_lotteries(const RuleValues& values, const Sampling& sampling, const Stakes& stakes) {
+  Outputs lotteries;
+  const auto add = [&](const Doubles& shares) {
+    const auto is_same = [&](const Doubles& known) {
+      return std::equal(known.begin(), known.end(), shares.begin(),
+                        [](double a, double b) { return std::abs(a - b) < 1e-9; });
+    };
+    if (std::none_of(lotteries.begin(), lotteries.end(), is_same)) lotteries.push_back(shares);
+  };
+  add(values.blankets[values.best]);
+  for (const uint32_t b : values.contenders) add(values.blankets[b]);
+  if (stakes.limits.empty()) return lotteries;
+
+  LinearProgramme programme{Doubles(stakes.treatments()), {Doubles(stakes.treatments(), 1)}, {1}};
+  for (const Limit& limit : stakes.limits) {
+    Doubles& loads = programme.rows.emplace_back();
+    for (const PerRow<double>& load : limit.load)
+      loads.push_back(sampling.mean([&](size_t i) { return load[i]; }));
+    programme.bounds.push_back(limit.bound);
+  }
+  for (size_t first = 0; first <= stakes.treatments(); ++first) {
+    for (size_t second = 0; second <= stakes.treatments(); ++second) {
+      // As much of the two arms as can be given, and of that as much of the first.
+      const auto liking = [&](size_t arm) { return arm == first ? 1.001 : arm == second ? 1 : 0; };
+      for (size_t j = 0; j < stakes.treatments(); ++j)
+        programme.objective[j] = liking(j + 1) - liking(0);
+      if (const std::optional<LinearSolution> corner = maximise(programme)) add(corner->x);
+    }
+  }
+  return lotteries;
+}
+
 Finding gain_finding(const Record& rows, const Stakes& stakes) {
   const LearnedRules rules(rows);
-  const Scores scores = identification_of(rows).scores(rows);
+  Scores scores = identification_of(rows).scores(rows);
   const JudgedValues judged =
-      judged_values(scores, stakes, rules, {static_cast<uint32_t>(rules.selected)});
-  const Judgement judgement = judge(judged, 0);
-  if (judgement.scope == Scope::kNone) return {{BiasScale()}, true};
-  const bool is_whole = judgement.scope == Scope::kAll || !judged.supported;
-  const RuleValues& values = is_whole ? judged.all : *judged.supported;
+      judged_values(scores, stakes, rules, {static_cast<uint32_t>(rules.selected)}, {});
+  const Scope scope = judge(judged, 0).scope;
+  if (scope == Scope::kNone) return {{BiasScale()}, true};
+  const bool is_whole = scope == Scope::kAll || !judged.supported;
   const Group group(scores.sampling, [&](size_t i) { return is_whole || scores.is_supported(i); });
-  const GainTerms terms(rows, scores, stakes, Policy::learned(rules, rules.selected));
+  scores.sampling = group.sampling();
+  const Outputs lotteries =
+      rival_lotteries(is_whole ? judged.all : *judged.supported, scores.sampling, stakes);
+  std::vector<Policy> baselines;
+  for (const Doubles& shares : lotteries) baselines.push_back(Policy::lottery(shares));
+  const Policy rule = Policy::learned(rules, rules.selected);
+  const std::vector<Estimate> gains = policy_values(scores, stakes, {rule}, baselines)[0].gain;
+  const GainTerms terms(rows, scores, stakes, rule);
   Finding finding{{}, true};
-  for (size_t b = 0; b < values.baselines.size(); ++b) {
-    if (values.baselines[b] == kObserved) continue;
-    const Doubles lottery =
-        values.baselines[b] == kRandom
-            ? arm_shares(group.sampling(), rules.choices[rules.selected], stakes.treatments())
-            : values.shares.at(1 + b);
-    BiasScale own = bias_scale(group.sampling(), terms.over(lottery));
-    // Its error also allows for the folds' rules having been learned.
-    own.estimate = values.rules[0].gain[b];
-    const bool is_best = values.baselines[b] == judgement.baseline;
-    finding.rivals.insert(is_best ? finding.rivals.begin() : finding.rivals.end(), own);
+  for (size_t b = 0; b < lotteries.size(); ++b) {
+    finding.rivals.push_back(bias_scale(scores.sampling, terms.over(lotteries[b])));
+    // This error also allows for the folds' rules having been learned.
+    finding.rivals.back().estimate = gains[b];
   }
   return finding;
 }
