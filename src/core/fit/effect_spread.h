@@ -1,10 +1,7 @@
 // How far the fitted effect at a row's covariates may lie from the true one.
 //
-// The variance adds four parts: how much g differs between folds; how much the first stage's
-// candidates do; how far those lie from g, which stands for bias; and the noise of an average
-// effect among rows like this one, which grows as an arm thins out. Each fold repeats every search,
-// so the first two carry the uncertainty of selection. The multiples were set on simulations, for
-// coverage on average over people.
+// The variance is that of the posterior behind the default pseudo-outcome. That takes the first
+// stage and g's own fit as given, so the variance of g between folds is added.
 #pragma once
 
 #include "core/fit/fit.h"
@@ -13,7 +10,7 @@ namespace ptcate {
 
 struct EffectSpread {
   std::vector<Model> folds;  // g at gamma = 0
-  Model rest;                // times `unit`, the root of the other three parts, from the modifiers
+  Model rest;                // times `unit`, the posterior's deviation, from the modifiers
   double unit = 0;
   // Where g is not the flexible default, intervals are centred on this model and not on g.
   std::optional<Model> centre;

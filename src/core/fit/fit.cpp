@@ -2,6 +2,7 @@
 
 #include "core/base/jobs.h"
 #include "core/learn/stack/default_stack.h"
+#include "core/learn/stack/stacking.h"
 #include "core/nuisance/propensity_covariates.h"
 #include "core/rule/rules.h"
 
@@ -20,12 +21,12 @@ bool refits_candidates(const FirstStageSettings& settings) {
   return settings.stacks_outcome() && settings.pseudo_outcome == PseudoOutcome::kAuto;
 }
 
-// The default candidates' effects at their best: averaged over the `folds` fitted so far, and with
-// a refit on all of `units` for those that need no validation rows.
-std::vector<Outputs> refitted_effects(const Study& study, const Units& units,
-                                      const FirstStageSettings& settings,
-                                      const std::vector<const Nuisances*>& folds, const Rows& rows,
-                                      Seed seed) {
+// The default candidates at their best: averaged over the `folds` fitted so far, and with a refit
+// on all of `units` for those that need no validation rows. Each has an output per arm.
+std::vector<Outputs> refitted_outcomes(const Study& study, const Units& units,
+                                       const FirstStageSettings& settings,
+                                       const std::vector<const Nuisances*>& folds, const Rows& rows,
+                                       Seed seed) {
   const std::vector<Refit> refits = in_stage("outcome model", [&] {
     const PropensityCovariates widened(study, units, settings, folds);
     std::vector<Refit> fits =
@@ -33,8 +34,8 @@ std::vector<Outputs> refitted_effects(const Study& study, const Units& units,
     for (Refit& fit : fits) widened.attach_to(fit.model);
     return fits;
   });
-  std::vector<Outputs> effects(folds[0]->outcome.members.size());
-  run_jobs(effects.size(), [&](size_t member) {
+  std::vector<Outputs> outcomes(folds[0]->outcome.members.size());
+  run_jobs(outcomes.size(), [&](size_t member) {
     Ensemble candidate;
     double rest = 1;
     for (const Refit& refit : refits) {
@@ -44,16 +45,30 @@ std::vector<Outputs> refitted_effects(const Study& study, const Units& units,
     }
     for (const Nuisances* fold : folds)
       candidate.add(fold->outcome.members[member], rest / static_cast<double>(folds.size()));
-    effects[member] = effects_of(predict(candidate, study.covariates, rows));
+    outcomes[member] = predict(candidate, study.covariates, rows);
   });
-  return effects;
+  return outcomes;
 }
 
-// The study's own proposal, averaged over some folds' columns.
-Outputs mean_proposal(const Study& study, const Rows& rows, size_t first_fold, size_t folds) {
+// Puts those in the place of the folds' own.
+void use_refits(const std::vector<Outputs>& outcomes, const std::vector<const Nuisances*>& folds,
+                const Units& units, Candidates& candidates) {
+  Outputs prognoses;
+  Doubles shares(outcomes.size());
+  for (size_t c = 0; c < outcomes.size(); ++c) {
+    candidates.best[c] = effects_of(outcomes[c]);
+    prognoses.push_back(combine(outcomes[c], units.arm_shares()));
+    for (const Nuisances* fold : folds)
+      shares[c] += fold->outcome.weights[c] / static_cast<double>(folds.size());
+  }
+  candidates.prognosis = combine(prognoses, shares);
+}
+
+// The study's own proposal, averaged over the folds' columns.
+Outputs mean_proposal(const Study& study, const Rows& rows, size_t folds) {
   Outputs effects(study.proposal.size(), Doubles(rows.size()));
   for (size_t j = 0; j < effects.size(); ++j) {
-    for (size_t fold = first_fold; fold < first_fold + folds; ++fold) {
+    for (size_t fold = 0; fold < folds; ++fold) {
       for (size_t i = 0; i < rows.size(); ++i)
         effects[j][i] += study.proposal[j].at(rows[i], fold) / static_cast<double>(folds);
     }
@@ -155,47 +170,51 @@ FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold) {
           ? estimate(fit.nuisances, study, units.rows, fold)
           : estimate_within(fit.nuisances, study, units, first, fold, seed.stream("halves"));
   report_work();
-  Candidates candidates{
-      first.stacks_outcome() ? split.validation : first_rows(units.size()),
-      refits_candidates(first) && units.size() < kAmpleRows
-          ? refitted_effects(study, units, first, {&fit.nuisances}, units.rows, seed)
-          : estimates.effects};
-  if (candidates.best.size() < estimates.effects.size())
-    candidates.best.push_back(mean_proposal(study, units.rows, fold, 1));
-  const Target target =
-      second_stage_target(study, units, estimates, candidates, first, seed.stream("target"));
+  Candidates candidates{first.stacks_outcome() ? split.validation : first_rows(units.size()),
+                        estimates.effects, combine(estimates.mu, units.arm_shares())};
+  if (refits_candidates(first) && units.size() < kAmpleRows) {
+    use_refits(refitted_outcomes(study, units, first, {&fit.nuisances}, units.rows, seed),
+               {&fit.nuisances}, units, candidates);
+  }
+  const Target target = second_stage_target(study, units, estimates, candidates, first);
   fit.path = fit_path({study, target, settings.second, seed.stream("rule")});
   fit.path.selected = settings.fixed_gamma.value_or(fit.path.selected);
   report_work();
   return fit;
 }
 
-Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds) {
-  if (folds.size() == 1) return folds[0].path;
+FinalStart final_start(const Study& study, const Settings& settings,
+                       const std::vector<FoldFit>& folds) {
   const Seed seed = settings.seed.stream("final");
-  Units whole = study.units(first_rows(study.size()));
-  const Units units = tuning_units(whole, settings, seed);
+  const Units whole = study.units(first_rows(study.size()));
+  Units units = tuning_units(whole, settings, seed);
   Estimates estimates = out_of_fold_estimates(study, folds, units.rows);
   std::vector<const Nuisances*> models;
   models.reserve(folds.size());
   for (const FoldFit& fold : folds) models.push_back(&fold.nuisances);
-  Candidates candidates{
-      first_rows(units.size()),
-      refits_candidates(settings.first)
-          ? refitted_effects(study, whole, settings.first, models, units.rows, seed)
-          : estimates.effects};
-  if (candidates.best.size() < estimates.effects.size())
-    candidates.best.push_back(mean_proposal(study, units.rows, 0, folds.size()));
+  Candidates candidates{first_rows(units.size()), estimates.effects,
+                        combine(estimates.mu, units.arm_shares())};
+  if (refits_candidates(settings.first)) {
+    use_refits(refitted_outcomes(study, whole, settings.first, models, units.rows, seed), models,
+               units, candidates);
+  }
+  if (!study.proposal.empty())
+    candidates.best.back() = mean_proposal(study, units.rows, folds.size());
   // No row scores the final model, so it may use a user's own predictions too.
   if (!study.mu.empty() && settings.first.outcome) {
     estimates.effects.insert(estimates.effects.begin(), effects_of(estimates.mu));
     candidates.best.insert(candidates.best.begin(), estimates.effects.front());
   }
-  const Target target = second_stage_target(study, units, estimates, candidates, settings.first,
-                                            seed.stream("target"));
-  estimates = {};
-  candidates = {};
-  whole = {};
+  return {std::move(units), std::move(estimates), std::move(candidates)};
+}
+
+Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds) {
+  if (folds.size() == 1) return folds[0].path;
+  const Seed seed = settings.seed.stream("final");
+  const Target target = [&] {
+    const auto [units, estimates, candidates] = final_start(study, settings, folds);
+    return second_stage_target(study, units, estimates, candidates, settings.first);
+  }();
   report_work();
   Path path = fit_path({study, target, settings.second, seed.stream("rule")});
   if (settings.fixed_gamma) {

@@ -58,6 +58,16 @@ Units final_units(const Study& study, const Settings& settings);
 // all rows. Reports two units of work.
 FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold);
 
+// What the final pseudo-outcome is made of.
+struct FinalStart {
+  Units units;
+  Estimates estimates;
+  Candidates candidates;
+};
+
+FinalStart final_start(const Study& study, const Settings& settings,
+                       const std::vector<FoldFit>& folds);
+
 // Reports two units of work.
 Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds);
 

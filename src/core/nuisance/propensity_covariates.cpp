@@ -11,6 +11,8 @@ constexpr size_t kMostCovariates = 3;
 constexpr size_t kProbedRows = 2000;
 // The share of the variance of getting an arm that the covariates must explain.
 constexpr double kLeastExplained = 0.1;
+// Beyond this share the chance is flat for most rows, and only its log odds tell them apart.
+constexpr double kSteep = 0.3;
 
 // The mean log odds of the members that are sums of terms.
 Model chance_of(size_t arm, const std::vector<const Nuisances*>& folds) {
@@ -36,6 +38,13 @@ double explained_share(const Model& chance, const Table& table, const Units& uni
   return square(chances.scale) / (chances.centre * (1 - chances.centre) + 1e-6);
 }
 
+Model standardised_log_odds(Model chance, const Table& table, const Units& units) {
+  chance.link = Link::kIdentity;
+  const Units probed = units.subset(spaced_rows(units.size(), kProbedRows));
+  const Sample odds(table, probed, predict(chance, table, probed.rows)[0]);
+  return rescaled(std::move(chance), -odds.centre / odds.scale, 1 / odds.scale);
+}
+
 }  // namespace
 
 PropensityCovariates::PropensityCovariates(const Study& study, const Units& units,
@@ -53,6 +62,8 @@ PropensityCovariates::PropensityCovariates(const Study& study, const Units& unit
   std::stable_sort(chances.begin(), chances.end(),
                    [](const auto& a, const auto& b) { return a.first > b.first; });
   chances.resize(std::min(chances.size(), kMostCovariates));
+  if (!chances.empty() && chances[0].first > kSteep)
+    chances.emplace_back(0, standardised_log_odds(chances[0].second, study.covariates, units));
   for (auto& [explained, chance] : chances) {
     const Doubles own = std::move(predict(chance, study.covariates, units.rows)[0]);
     Doubles& values = values_.emplace_back(study.size());

@@ -36,7 +36,7 @@ struct Comparison {
   double treatment_residual() const { return (treated.is_given ? 1 : 0) - chance(); }
   double outcome_residual() const { return y - control.mu - chance() * (treated.mu - control.mu); }
 
-  // kAuto is built by corrected_plug_in(); here it means doubly robust. kResidual needs a compared
+  // kAuto is built by averaged_effects(); here it means doubly robust. kResidual needs a compared
   // row, and the square of treatment_residual() as its weight.
   double pseudo_outcome(PseudoOutcome type) const {
     switch (type) {

@@ -3,21 +3,9 @@
 #include <cmath>
 
 #include "core/base/jobs.h"
-#include "core/nuisance/corrected_plug_in.h"
+#include "core/nuisance/averaged_effects.h"
 
 namespace ptcate {
-Residuals::Residuals(const Study& study, const Units& units, const Estimates& estimates,
-                     double clip)
-    : pairs(units, study.arms - 1,
-            [&](size_t i, size_t j) { return units.arm[i] == 0 || units.arm[i] == j + 1; }) {
-  for (size_t at = 0; at < pairs.places.size(); ++at) {
-    const Comparison row = estimates.comparison(study, pairs.units.rows[at], pairs.places[at],
-                                                pairs.units.arm_at(at) + 1, clip);
-    values.push_back(row.pseudo_outcome(PseudoOutcome::kResidual));
-    pairs.units.weight[at] *= static_cast<float>(square(row.treatment_residual()));
-  }
-  pairs.units.normalise_weights();
-}
 
 Doubles Pairs::gather(const Outputs& by_treatment) const {
   Doubles values(places.size());
@@ -27,8 +15,7 @@ Doubles Pairs::gather(const Outputs& by_treatment) const {
 }
 
 Target second_stage_target(const Study& study, const Units& units, const Estimates& estimates,
-                           const Candidates& candidates, const FirstStageSettings& settings,
-                           Seed seed) {
+                           const Candidates& candidates, const FirstStageSettings& settings) {
   const PseudoOutcome type = settings.pseudo_outcome;
   Target target{units,
                 {},
@@ -39,14 +26,8 @@ Target second_stage_target(const Study& study, const Units& units, const Estimat
   target.has_curve = target.is_smooth && estimates.has_curve;
   if (type == PseudoOutcome::kAuto) {
     target.values = in_stage("pseudo-outcomes", [&] {
-      return corrected_plug_in(study, units, estimates, candidates, settings.clip, seed);
+      return averaged_effects(study, units, estimates, candidates).mean;
     });
-  } else if (type == PseudoOutcome::kResidual) {
-    // One weight per row cannot serve several treatments.
-    if (study.arms > 2) throw std::invalid_argument("the R pseudo-outcome needs two arms");
-    Residuals residuals(study, units, estimates, settings.clip);
-    target.units = std::move(residuals.pairs.units);
-    target.values.push_back(std::move(residuals.values));
   } else {
     target.values.assign(study.arms - 1, Doubles(units.size()));
     for (size_t arm = 1; arm < study.arms; ++arm) {
@@ -56,6 +37,14 @@ Target second_stage_target(const Study& study, const Units& units, const Estimat
       }
     }
   }
+  if (type != PseudoOutcome::kResidual) return target;
+  // One weight per row cannot serve several treatments.
+  if (study.arms > 2) throw std::invalid_argument("the R pseudo-outcome needs two arms");
+  for (size_t i = 0; i < units.size(); ++i) {
+    const Comparison row = estimates.comparison(study, units.rows[i], i, 1, settings.clip);
+    target.units.weight[i] *= static_cast<float>(square(row.treatment_residual()));
+  }
+  target.units.normalise_weights();
   return target;
 }
 

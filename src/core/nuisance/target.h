@@ -18,11 +18,11 @@ struct Candidates {
   Rows
       honest;  // the places where `Estimates::effects` come from models that were not trained there
   std::vector<Outputs> best;  // their best values, for use once their weights are known
+  Doubles prognosis;          // the best estimate of the mean outcome over the arms
 };
 
 Target second_stage_target(const Study& study, const Units& units, const Estimates& estimates,
-                           const Candidates& candidates, const FirstStageSettings& settings,
-                           Seed seed);
+                           const Candidates& candidates, const FirstStageSettings& settings);
 
 // Pairs of a row and a treatment as one sample, whose arms are the treatments, so that a learner
 // can share terms among them.

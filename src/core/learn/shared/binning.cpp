@@ -97,6 +97,17 @@ void ColumnBins::assign_bins(const float* z, size_t count, uint32_t first_bin, s
   }
 }
 
+Doubles ColumnBins::ranks() const {
+  const double total = std::accumulate(counts_.begin(), counts_.end(), 0.0);
+  Doubles shares;
+  double below = 0;
+  for (const uint32_t count : counts_) {
+    shares.push_back((below + count / 2.0) / total);
+    below += count;
+  }
+  return shares;
+}
+
 std::vector<float> ColumnBins::knots(size_t count) const {
   const size_t total = std::accumulate(counts_.begin(), counts_.end(), size_t{0});
   std::vector<float> chosen;

@@ -24,6 +24,8 @@ class ColumnBins {
 
   // The mean clipped value in each bin, or the level's code.
   const std::vector<float>& centres() const { return centres_; }
+  // For each bin, the share of rows below its middle.
+  Doubles ranks() const;
   // The boundary between bins b - 1 and b.
   float cut(size_t bin) const { return cuts_[bin]; }
   // Centres near `count` evenly spaced quantiles, without the outermost bins or repeats.

@@ -73,7 +73,8 @@ Ensemble fit_default_stack(const Sample& sample, Response response, const Holdou
   for (const Model& member : stack.members)
     candidates.push_back(fitted_values(member, *validation.table, validation));
   if (response == Response::kProbability) weight_by_precision(candidates, validation);
-  stack.weights = stack_levels(candidates, validation.targets(), validation);
+  stack.weights =
+      stack_shares(candidates, validation.targets(), validation.weight, near_equal_shares);
   return stack;
 }
 

@@ -1,22 +1,24 @@
-// Stacked regression (Breiman, 1996): non-negative weights for candidate predictions, drawn towards
-// equal ones where the rows cannot tell.
+// Stacked regression (Breiman, 1996): shares of candidate predictions, non-negative and summing to
+// 1. They are a posterior mean, so they move smoothly where the rows cannot tell.
 #pragma once
 
-#include <vector>
+#include <functional>
 
 #include "core/learn/shared/sample.h"
 
 namespace ptcate {
 
-// Weights that sum to 1.
-Doubles stack_levels(const std::vector<Doubles>& candidates, const Doubles& target,
-                     const Units& units);
+// The log of a prior density of shares, up to a constant. Shares are multiples of 1 / kShareParts.
+using SharePrior = std::function<double(const Doubles& shares)>;
+constexpr size_t kShareParts = 8;
 
-// Weights whose sum may shrink to 0 or pass 1. A favoured last candidate starts with most of the
-// weight, and it takes more evidence to move them or their sum.
-Doubles stack_freely(const std::vector<Doubles>& candidates, const Doubles& target,
-                     const Units& units, bool favours_last);
+// For rows that the candidates have not seen.
+Doubles stack_shares(const Outputs& candidates, const Doubles& target, const Floats& weight,
+                     const SharePrior& prior);
 
-Doubles combine(const std::vector<Doubles>& candidates, const Doubles& weights);
+// Draws the shares gently towards equal ones.
+double near_equal_shares(const Doubles& shares);
+
+Doubles combine(const Outputs& candidates, const Doubles& weights);
 
 }  // namespace ptcate

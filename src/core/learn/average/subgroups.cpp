@@ -1,19 +1,16 @@
-#include "core/learn/subgroup/subgroup_average.h"
+#include "core/learn/average/subgroups.h"
 
 #include <array>
+#include <cmath>
 
 #include "core/base/jobs.h"
-#include "core/learn/shared/screening.h"
 
 namespace ptcate {
 namespace {
 
-// With more rows, a subgroup that matters is no longer faint.
-constexpr size_t kMostRows = 60000;
-constexpr size_t kMostAxes = 100;
-constexpr size_t kMostPairedAxes = 10;
+constexpr size_t kMostPairedAxes = 8;
 constexpr uint8_t kMostCuts = 15;
-constexpr size_t kMostBoxes = 200;
+constexpr size_t kMostBoxes = 24;
 constexpr size_t kMostExtended = 8;
 constexpr double kLeastShare = 0.04;
 // The prior chances of a subgroup's form.
@@ -91,26 +88,23 @@ Range from(size_t axis, size_t bin) { return {axis, bin}; }
 struct Box {
   std::array<Range, 3> ranges;
   double log_prior;
-  double log_odds = 0, difference = 0, share = 0;
+  double log_odds = 0, log_discount = 0;
 };
 
-class Posterior {
+class BoxSearch {
  public:
-  Posterior(const Sample& sample, std::vector<Axis> axes)
+  BoxSearch(const Sample& sample, std::vector<Axis> axes)
       : axes_(std::move(axes)), count_(static_cast<double>(axes_.size())), rows_(sample.size()) {
     Doubles scores(sample.y.begin(), sample.y.end());
-    const Doubles means = sample.arm_means(scores);
     for (size_t i = 0; i < rows_.size(); ++i) {
-      scores[i] = sample.weight[i] * (scores[i] - means[sample.arm_at(i)]);
+      scores[i] *= sample.weight[i];
       rows_[i] = {sample.weight[i], scores[i], square(scores[i])};
       all_ = all_ + rows_[i];
     }
     clustering_ =
         std::max(1.0, sum_of_squared_totals(scores, sample.cluster) / (all_.squares + 1e-30));
-    slab_ = kSlab * noise() / (all_.weight * 3 / 16);
+    slab_ = kSlab * clustering_ * (all_.squares + 1e-30) / (square(all_.weight) * 3 / 16);
   }
-
-  double noise() const { return clustering_ * all_.squares / all_.weight + 1e-30; }
 
   void search() {
     for (size_t axis = 0; axis < axes_.size(); ++axis) add_single(axis);
@@ -131,36 +125,18 @@ class Posterior {
     sort_boxes();
   }
 
-  // The likeliest boxes stand for the rest, but count for less where they are few of many.
-  SubgroupAverage mean(const Table& table, const Rows& rows) {
-    SubgroupAverage average{Doubles(rows.size()), -HUGE_VAL, noise()};
-    if (boxes_.empty()) return average;
-    const auto total_odds = [this] {
-      double total = 0;
-      for (const Box& box : boxes_) total += std::exp(box.log_odds - highest_);
-      return total;
-    };
-    const double total = total_odds();
-    average.log_evidence = highest_ + std::log(total);
-    boxes_.resize(std::min(boxes_.size(), kMostBoxes));
-    const double divisor = std::sqrt(total * total_odds());
-    std::vector<Bins> bins(axes_.size());
-    for (const Box& box : boxes_) {
-      check_interrupt();
-      const double size = box.difference * std::exp(box.log_odds - highest_) / divisor;
-      if (std::abs(size) < 3e-4 * std::abs(box.difference)) break;
-      for (const Range& range : box.ranges) {
-        if (bins[range.axis].empty()) bins[range.axis] = axes_[range.axis].bins_of(table, rows);
-      }
-      const auto& [first, second, third] = box.ranges;
-      for (size_t i = 0; i < rows.size(); ++i) {
-        const bool is_inside = first.holds(bins[first.axis][i]) &&
-                               second.holds(bins[second.axis][i]) &&
-                               third.holds(bins[third.axis][i]);
-        average.values[i] += size * ((is_inside ? 1 : 0) - box.share);
+  std::vector<Subgroup> likeliest() const {
+    std::vector<Subgroup> subgroups;
+    for (size_t b = 0; b < std::min(boxes_.size(), kMostBoxes); ++b) {
+      Subgroup& subgroup = subgroups.emplace_back(
+          Subgroup{{}, std::exp(std::max(boxes_[b].log_prior - boxes_[b].log_discount, -200.0))});
+      for (const Range& range : boxes_[b].ranges) {
+        const std::vector<Factor>& own = axes_[range.axis].cuts;
+        if (range.low > 0) subgroup.conditions.push_back({own[range.low - 1], true});
+        if (range.high <= own.size()) subgroup.conditions.push_back({own[range.high - 1], false});
       }
     }
-    return average;
+    return subgroups;
   }
 
  private:
@@ -240,19 +216,19 @@ class Posterior {
 
   // Returns the box's log odds, and keeps it unless they are negligible.
   double offer(const Sums& inside, Box box) {
-    box.share = inside.weight / all_.weight;
-    if (!(box.share > kLeastShare && box.share < 1 - kLeastShare)) return -HUGE_VAL;
-    const double balance = box.share * (1 - box.share);
+    const double share = inside.weight / all_.weight;
+    if (!(share > kLeastShare && share < 1 - kLeastShare)) return -HUGE_VAL;
+    const double balance = share * (1 - share);
     const double information = balance * all_.weight;
     // Neither an outlier nor a quiet corner can buy a subgroup.
-    const double own = (1 - 2 * box.share) * inside.squares + square(box.share) * all_.squares;
+    const double own = (1 - 2 * share) * inside.squares + square(share) * all_.squares;
     const double variance = clustering_ * std::max(own, balance * all_.squares) + 1e-30;
     const double chi = square(inside.score) / variance;
     if (chi < 4) return box.log_prior + chi / 2 - 2;
     const double kept = slab_ / (slab_ + variance / square(information));
     box.log_odds = box.log_prior + (kept * chi + std::log1p(-kept)) / 2;
-    box.difference = kept * inside.score / information;
-    if (box.log_odds > highest_ - 9) boxes_.push_back(box);
+    box.log_discount = kept * chi * (std::max(own / (balance * all_.squares), 1.0) - 1) / 2;
+    if (box.log_odds > highest_ - 7) boxes_.push_back(box);
     highest_ = std::max(highest_, box.log_odds);
     return box.log_odds;
   }
@@ -268,19 +244,17 @@ class Posterior {
 
 }  // namespace
 
-SubgroupAverage average_subgroups(const Sample& sample, const Binning& binning, const Rows& rows) {
-  if (sample.size() > kMostRows) return {Doubles(rows.size())};
+std::vector<Subgroup> likely_subgroups(const Sample& sample, const Binning& binning,
+                                       const Terms& lines) {
   std::vector<Axis> axes;
-  for (const Term& term : screen_terms(sample, plain_terms(binning, Shape::kClipped), kMostAxes)) {
+  for (const Term& term : lines) {
     Axis axis(term, binning[term[0].column]);
     axis.bins = axis.bins_of(*sample.table, sample.rows);
     if (!axis.cuts.empty()) axes.push_back(std::move(axis));
   }
-  Posterior posterior(sample, std::move(axes));
-  posterior.search();
-  SubgroupAverage average = posterior.mean(*sample.table, rows);
-  for (double& value : average.values) value *= sample.scale;
-  return average;
+  BoxSearch search(sample, std::move(axes));
+  search.search();
+  return search.likeliest();
 }
 
 }  // namespace ptcate
