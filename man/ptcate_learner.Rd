@@ -42,19 +42,22 @@ is a special case. If it fits about as well as either sum, all three candidates 
 
 \section{The pseudo-outcome}{
 
-It is a smooth estimate of the effect, judged throughout by the R pseudo-outcome (Nie and Wager,
-2021):
-\enumerate{
-\item The candidates' effects, averaged over folds and a refit on all rows, are weighted by how well
-their held-out values follow it. Without evidence the weights fall to 0, and the effect is
-constant.
-\item A clear bend along the stack's own values is added back, which sharpens blurred boundaries.
-\item A clear slope of the effect on the prognosis is restored.
-\item The stepwise and additive learners fit what is left, asking for 1.5 times the usual evidence.
-This keeps the result right where only the propensity is.
-\item A Bayesian average over all subgroups of up to three conditions takes its place, as far as
-the evidence favours one subgroup. This step is skipped beyond 60,000 comparisons.
+It is a Bayesian average over explanations of the effect, fitted to the residuals of outcome and
+treatment (Nie and Wager, 2021). So it stays right where only the propensity is.
+\itemize{
+\item \strong{Scale.} The effect is a constant difference or, for a risk or a positive amount, a constant
+odds ratio or ratio. To that, every covariate may add a little.
+\item \strong{Shape.} Any number of features come on top: a line or a smooth curve in one covariate or in
+the prognosis, a level, or a subgroup of up to three conditions. Their priors are normal, from
+2 to 170 standard errors of an average effect in size. Gibbs sampling gives the posterior.
+\item \strong{Noise.} Rows count by their estimated precision. Heavy-tailed residuals are split into
+Huber's scores and the rest, whose averages are added, so an effect in the tail is kept.
+\item \strong{Flexible rivals.} The candidates' effects, averaged over folds and a refit on all rows, take
+a share as far as they predict held-out residuals better.
 }
+
+With several arms, one average compares all treatments with the control, and one each treatment
+with the others.
 }
 
 \section{The rule}{
@@ -66,22 +69,11 @@ rest. Retargeting moves the network alone.
 
 \section{Each person's interval}{
 
-The variance behind \code{predict(interval = "confidence")} is \verb{0.7 J + 0.45 V + 0.3 D + 0.6 N}:
-\itemize{
-\item \code{J}, the variance of the folds' g at the row;
-\item \code{V}, that of the candidates' effects between folds;
-\item \code{D}, their mean squared distance from g, which stands for bias;
-\item \code{N}, the variance that an average effect would have if every row had this one's noise and
-propensities, with the design effect of weights and clusters.
-}
-
-The last three are kept as one smooth model of the modifiers. For another class of g, the
-candidates' mean takes its place, and \code{V} that of \code{J}. The multiples were set on simulations;
-they come from no theorem.
-
-With \code{folds = 1} there is no \code{J} or \code{V}, and the rest is
-tripled. An error that all candidates and folds share, such as a sharp boundary that runs across
-several covariates, is not seen, and intervals then cover far less.
+The variance behind \code{predict(interval = "confidence")} is the posterior's, with the distance
+between the average and its rivals, kept as a smooth model of the modifiers. To it is added 0.7
+times the variance of the folds' g at the row, for the steps that the posterior takes as given.
+An error that all explanations share, such as a sharp boundary that runs across several
+covariates, is not seen, and intervals then cover far less.
 }
 
 \references{

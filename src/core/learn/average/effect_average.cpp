@@ -43,8 +43,9 @@ EffectPosterior average_part(const Population& population, const Informants& fro
   units.normalise_weights();
   Average average = average_regressions(population, from.places, units, outcome, noise);
   const Doubles zeros(average.mean.size());
-  EffectPosterior posterior{average.mean, std::move(average.variance), average.mean, zeros, zeros,
-                            efficiency, average.unit};
+  EffectPosterior posterior{
+      average.mean, std::move(average.variance), average.mean, zeros, zeros, efficiency,
+      average.unit};
   // Stein's (1981) identity gives the mean pull of a row on its own estimate.
   const double pull = average.freedom / static_cast<double>(outcome.size());
   for (size_t at = 0; at < outcome.size(); ++at) {
