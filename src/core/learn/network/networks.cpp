@@ -11,8 +11,8 @@ namespace {
 
 constexpr size_t kMostSparseInputs = 128;
 constexpr size_t kMostSparseRows = 250000;
-// Fewer validation rows choose between two penalties no better than taking one between them.
-constexpr size_t kRowsToChoose = 200;
+// The outcome's penalties, as a share of the propensity's.
+constexpr double kOutcomePenalty = 0.7;
 
 // Arm a is fitted by the sum over j of heads[j][a] times output j.
 using Heads = Outputs;
@@ -168,13 +168,8 @@ Model fit_sparse_network(const Sample& whole, const Binning& binning, const Hold
   if (!sample.has_arms()) return problem.fit({plan}, rows, {{1}}, seed);
   plan.architecture.hidden = {32, 32};
   plan.schedule = schedule_for(rows.train.size(), 30, 250, 0.05);
-  std::vector<NetworkPlan> plans;
-  for (const double share :
-       rows.validation.size() < kRowsToChoose ? Doubles{0.7} : Doubles{1, 0.4}) {
-    plans.push_back(plan);
-    plans.back().ridge *= share;
-    plans.back().group_lasso *= share;
-  }
+  plan.ridge *= kOutcomePenalty;
+  plan.group_lasso *= kOutcomePenalty;
   Heads heads;
   for (const ArmContrast& contrast : shrinkage_contrasts(sample)) {
     Doubles& head = heads.emplace_back(contrast.weights);
@@ -183,7 +178,7 @@ Model fit_sparse_network(const Sample& whole, const Binning& binning, const Hold
       for (double& weight : head) weight *= 2;
     }
   }
-  return problem.fit(plans, rows, heads, seed);
+  return problem.fit({plan}, rows, heads, seed);
 }
 
 }  // namespace ptcate
