@@ -124,3 +124,25 @@ test_that("where one arm is absent, its effect is not free to grow vast", {
   outcomes <- predict(fit, type = "outcome")
   expect_lt(mean_square(outcomes[, 2] - outcomes[, 1]), var(data$y))
 })
+
+test_that("quiet rows count for more, so uneven noise costs little", {
+  task <- draw(2000, 6, function(x) x[, 3], function(x) 0.5 * x[, 1], noise = function(n) 0)
+  task$y <- task$y + withr::with_seed(2, rnorm(2000)) * ifelse(task$x[, 2] > 0, 6, 0.3)
+  # Least squares on the right covariate alone would expect an error of 0.87.
+  expect_lt(relative_error(task, propensity = 0.5, control = one_split), 0.15)
+})
+
+test_that("an effect that lies in the tail is kept", {
+  task <- draw(8000, 2, function(x) 0, function(x) 0, noise = rexp)
+  gains <- task$w * (task$x[, 1] > 0)
+  task$y <- task$y + 30 * withr::with_seed(2, rbinom(8000, 1, 0.01 + 0.05 * gains))
+  effects <- tapply(effect_of(task, control = one_split), task$test[, 1] > 0, mean)
+  expect_lt(max(abs(effects - c(0, 1.5))), 0.45)
+})
+
+test_that("under a constant odds ratio, the benefit grows with the risk", {
+  risk <- function(x, w) plogis(-2.5 + 2 * x[, 1] + x[, 2] - 0.5 * w)
+  task <- draw(8000, 6, function(x) 0, function(x) risk(x, 1) - risk(x, 0))
+  task$y <- withr::with_seed(2, rbinom(8000, 1, risk(task$x, task$w)))
+  expect_lt(relative_error(task, propensity = 0.5, control = one_split), 0.4)
+})
