@@ -121,21 +121,19 @@ evidence_text <- function(fit, judgement) {
   )
 }
 
+chance_clause <- function(fit, ending = NULL) {
+  chance <- fit$results[["answer"]]$chance
+  if (isTRUE(chance >= 0)) paste0("The rule is ", hedged_share(chance), " likely to be better", ending)
+}
+
 chance_text <- function(fit) {
-  answer <- fit$results[["answer"]]
-  has_chance <- isTRUE(answer$chance >= 0)
-  parts <- c(
-    if (has_chance) paste("The rule is", hedged_share(answer$chance), "likely to be better"),
-    if (isTRUE(answer$stability >= 0) && length(fit$recipe$design$order) > 0) {
-      share <- hedged_share(answer$stability)
-      if (has_chance) {
-        paste(share, "of its decisions would replicate")
-      } else {
-        paste("Another sample of this size would keep", share, "of the rule's decisions")
-      }
-    }
-  )
-  if (length(parts) > 0) paste0(paste(parts, collapse = "; "), ".")
+  stability <- fit$results[["answer"]]$stability
+  if (!isTRUE(stability >= 0) || length(fit$recipe$design$order) == 0) {
+    return(chance_clause(fit, "."))
+  }
+  share <- hedged_share(stability)
+  chance_clause(fit, paste0("; ", share, " of its decisions would replicate.")) %||%
+    paste("Another sample of this size would keep", share, "of the rule's decisions.")
 }
 
 # An estimated chance is never printed as a certainty.

@@ -1,6 +1,4 @@
-# The default plot: who gains and by how much, beside whether targeting pays.
-
-overview_panels <- c("Who gains how much?", "Does targeting pay?")
+# The default plot: the advice, who gains and by how much, and what the rule gains if it targets.
 
 plot_overview <- function(fit, covariates) {
   judgement <- judge_targeting(fit)
@@ -9,13 +7,15 @@ plot_overview <- function(fit, covariates) {
   }
   shown <- leading_treatments(fit, judgement, most_coloured_treatments)
   groups <- overview_effects(fit, judgement, shown, covariates)
-  points <- rbind(groups, overview_gains(fit, judgement, shown))
+  gains <- if (has_gain_panel(fit, judgement)) overview_gains(fit, judgement, shown)
+  points <- rbind(groups, gains)
   labels <- rlang::set_names(points$label, points$line)
   points$line <- top_down(points$line)
   points$rule <- factor(points$arm, c(-1, shown, 0))
   is_drawn <- !is.na(points$estimate)
   spread <- 0.7 * (mean(seq_along(shown)) - seq_along(shown)) / length(shown)
-  offsets <- c(spread[match(groups$arm, shown)], numeric(length(shown) + 2))
+  offsets <- c(spread[match(groups$arm, shown)], numeric(NROW(gains)))
+  panels <- 1 + !is.null(gains)
   ggplot2::ggplot(points, ggplot2::aes(.data$estimate, .data$line, colour = .data$rule)) +
     ggplot2::geom_blank() +
     group_dividers(groups) +
@@ -27,25 +27,66 @@ plot_overview <- function(fit, covariates) {
       position = ggplot2::position_nudge(y = offsets[is_drawn]), key_glyph = "path",
       fill = "white", size = 0.4, stroke = 0.8, linewidth = 0.6, na.rm = TRUE
     ) +
-    ggplot2::facet_wrap("panel", scales = "free") +
-    x_numbers(panels = 2, beside = 34) +
+    x_numbers(panels = panels, beside = 17 * panels) +
     ggplot2::scale_y_discrete(labels = function(lines) unname(labels[lines])) +
     ggplot2::scale_shape_manual(values = c("TRUE" = 19, "FALSE" = 21), guide = "none") +
     treatment_legend(fit, shown) +
     plot_labels(
-      paste("Change in", outcome_label(fit$outcome)), NULL,
-      overview_caption(fit, shown, groups, is.null(covariates)), is_in_sample(fit),
+      NULL, NULL, overview_caption(fit, shown, groups, is.null(covariates)), is_in_sample(fit),
       switch(judgement$scope,
         supported = supported_caption(fit),
         none = "Poor overlap: too few rows have support."
       )
     ) +
-    ggplot2::ggtitle(
-      broken(paste(verdict_leads[[judgement$verdict]], blanket_text(fit, judgement)), 78)
-    ) +
+    overview_frame(fit, judgement, c(66, 30)[panels])
+}
+
+overview_panels <- c("effect", "gain")
+
+# A rule that is all but the baseline has no gain to draw.
+has_gain_panel <- function(fit, judgement) {
+  shares <- fit$results$all$shares[gamma_index(fit, NULL), ]
+  is_alike <- all(judgement$shares %in% 0:1, abs(shares - judgement$shares) < 0.01)
+  isTRUE(judgement$gain$std_error > 0) && (!is_alike || judgement$verdict == "beats")
+}
+
+# The titles, and under each panel the name of its own axis.
+overview_frame <- function(fit, judgement, width) {
+  side <- if (fit$settings$direction > 0) "right" else "left"
+  axes <- c(
+    effect = paste("Effect on", outcome_label(fit$outcome)),
+    gain = paste("Gain per row over", blanket_text(fit, judgement))
+  )
+  axes[] <- paste0(broken(axes, width), "\n(", c(side, "right"), " is better)")
+  verdict <- paste0(verdict_leads[[judgement$verdict]], " ", blanket_text(fit, judgement), ".")
+  advice <- advice_text(fit, judgement)
+  findings <- c(variation_finding(fit), if (!is.null(advice)) verdict, chance_clause(fit, "."))
+  list(
+    ggplot2::facet_wrap(
+      "panel",
+      scales = "free", strip.position = "bottom", labeller = ggplot2::as_labeller(axes)
+    ),
+    ggplot2::labs(
+      title = broken(advice %||% verdict, 78),
+      subtitle = if (length(findings) > 0) broken(paste(findings, collapse = " "), 96)
+    ),
     ggplot2::theme(
-      panel.grid.major.y = ggplot2::element_blank(), axis.ticks.y = ggplot2::element_blank()
+      panel.grid.major.y = ggplot2::element_blank(), axis.ticks.y = ggplot2::element_blank(),
+      strip.placement = "outside", strip.background = ggplot2::element_blank(),
+      strip.text = ggplot2::element_text(size = 9.5, vjust = 1), strip.clip = "off",
+      plot.subtitle = ggplot2::element_text(size = 9.5)
     )
+  )
+}
+
+variation_finding <- function(fit) {
+  variation <- fit$results[["answer"]]$variation
+  if (!is.null(variation) && length(fit$recipe$design$order) > 0) {
+    paste0(
+      if (variation$is_clear) "Effects vary" else "No clear evidence that effects vary",
+      " (p-value ", p_text(variation$p_value), ")."
+    )
+  }
 }
 
 treatment_legend <- function(fit, shown) {
@@ -74,14 +115,12 @@ group_dividers <- function(groups) {
 overview_caption <- function(fit, shown, groups, is_picked) {
   c(
     paste0(
-      "Left: effects against ", arm_labels(fit)[1],
-      if (is_picked && any(groups$block > 1)) ", in groups picked from the same rows",
-      if (fit$settings$direction < 0) "; lower is better", "."
+      "Effects are against ", arm_labels(fit)[1],
+      if (is_picked && any(groups$block > 1)) ", in groups picked from the same rows", "."
     ),
-    "Filled: the rule gives it to most.",
+    "Filled: the learned rule gives it to most.",
     if (any(thresholds(fit)[shown] != 0)) "Dashed: break-even.",
-    "Right: gain per row over the best blanket rule, net of cost. Bars: 95% intervals.",
-    unshown_arms_text(fit, shown)
+    "Bars: 95% intervals.", unshown_arms_text(fit, shown)
   )
 }
 
@@ -117,14 +156,15 @@ overview_lines <- function(block, place, label, arm, estimates, is_given) {
   )
 }
 
+# The baseline itself is the line at 0.
 overview_gains <- function(fit, judgement, shown) {
   table <- judgement$table
   rules <- c(which(table$selected), which(table$rule == "all")[shown], which(table$rule == "none"))
   gains <- table[rules, c("gain", "gain_conf_low", "gain_conf_high")]
-  if (judgement$scope == "none") gains[] <- NA_real_
   labels <- rule_names(fit, judgement, shown)
   labels <- broken(labels, max(18, 0.65 * nchar(labels)))
-  overview_lines(0, rules, labels, c(-1, shown, 0), gains, TRUE)
+  lines <- overview_lines(0, rules, labels, c(-1, shown, 0), gains, TRUE)
+  lines[lines$conf_high - lines$conf_low > 1e-9 * judgement$gain$std_error, ]
 }
 
 everyone_label <- "Everyone"
@@ -143,7 +183,7 @@ overview_effects <- function(fit, judgement, shown, covariates) {
   ))
   everyone <- structure(rep(1L, rows$count), levels = everyone_label, class = "factor")
   groupings <- c(list(everyone), if (is.null(covariates)) {
-    leading_groupings(fit, table, overview_room[length(shown)])
+    leading_groupings(fit, rows, table, overview_room[length(shown)])
   } else {
     asked_groupings(fit, table, covariates)
   })
@@ -172,14 +212,26 @@ average_lines <- function(fit, shown) {
 # By the number of treatments shown, how many groups there is room for.
 overview_room <- c(12, 8, 6, 6)
 
-# Factors from the covariates that the model relies on most, with at most `room` groups in all.
-leading_groupings <- function(fit, table, room) {
+# Factors from what the effect clearly varies with, and then from the covariates that the model
+# relies on most, with at most `room` groups in all.
+leading_groupings <- function(fit, rows, table, room) {
+  variation <- fit$results[["answer"]]$variation
+  clear <- intersect(column_names(variation$columns %||% integer(), fit$recipe), fit$recipe$needs)
   changes <- shuffled_changes(fit, NULL, gamma_index(fit, NULL))
-  leading <- utils::head(order(-changes), min(3, sum(changes >= 0.04 * max(changes, 0))))
-  groupings <- lapply(fit$recipe$needs[leading], named_groups, table)
+  leading <- utils::head(order(-changes), sum(changes >= 0.04 * max(changes, 0)))
+  groupings <- lapply(utils::head(union(clear, fit$recipe$needs[leading]), 3), named_groups, table)
+  if (isTRUE(variation$with_risk)) {
+    groupings <- append(groupings, list(risk_groups(fit, rows)), min(length(clear), 1))
+  }
   groupings <- Filter(function(groups) nlevels(groups) > 1, groupings)
   sizes <- vapply(groupings, function(groups) sum(are_sizeable(groups)), 0L)
   groupings[cumsum(sizes) <= max(room, sizes[1])]
+}
+
+risk_groups <- function(fit, rows) {
+  ranks <- rank(in_core(cpp_baseline_risks(rows), "fit"))
+  labels <- paste(c("low", "middle", "high"), risk_name(fit))
+  droplevels(factor(labels, labels)[ceiling(3 * ranks / length(ranks))])
 }
 
 asked_groupings <- function(fit, table, covariates) {

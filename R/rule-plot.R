@@ -16,12 +16,9 @@ rule_canvas <- function(rule, title, height) {
   caption <- c(
     paste0(
       "Effects ", rule$subject,
-      if (!is.null(rule[["level"]])) {
-        paste0(", with ", 100 * rule$level, "% intervals that allow for the search")
-      },
-      "."
+      if (!is.null(rule[["level"]])) paste0(", with ", 100 * rule$level, "% intervals"), "."
     ),
-    outside_notice(rule), rule$notes
+    estimates_notice(rule), rule$notes
   )
   fills <- c("grey70", rep_len(unname(colours[-7]), length(rule$arms) - 1))
   ggplot2::ggplot() +

@@ -10,17 +10,18 @@ print_rule <- function(rule, before = NULL) {
   cat(c(before, lines), sep = "\n")
   closing <- c(
     if (rule$kind != "linear") decision_text(rule), rule$notes,
-    if (!is.null(rule[["level"]])) "The intervals allow for the search that chose these groups.",
-    outside_notice(rule),
+    estimates_notice(rule),
     rule[["stability"]]
   )
   if (length(closing) > 0) print_lines("", closing)
 }
 
-outside_notice <- function(rule) {
-  table <- rule$table
-  if (any(table[["effect"]] < table$conf_low | table[["effect"]] > table$conf_high, na.rm = TRUE)) {
-    "An effect can lie outside its interval: it is shrunk, and the interval is from its rows alone."
+estimates_notice <- function(rule) {
+  if (!is.null(rule[["level"]])) {
+    paste(
+      "Each effect is that of its group's own rows, and the intervals allow for the search that",
+      "chose these groups. Decisions rest on effects that are shrunk towards the average."
+    )
   }
 }
 
@@ -29,14 +30,14 @@ rule_groups <- function(rule) {
   rule$table[seq_len(max(rule$group)), ]
 }
 
-# By treatment, each group's effect, with its interval where there is one.
+# By treatment, each group's own estimate with its interval, or without the rows its shrunk effect.
 effect_cells <- function(rule) {
   table <- rule$table
   widths <- (table$conf_high - table$conf_low) / 4
   has_intervals <- any(is.finite(widths))
   size <- if (has_intervals) min(widths[is.finite(widths)]) else max(abs(table$effect)) / 10
   shown <- function(values) fixed(values, decimals_for(size))
-  text <- shown(table$effect)
+  text <- shown(if (has_intervals) table$estimate else table$effect)
   if (has_intervals) {
     ends <- paste0("(", shown(table$conf_low), " to ", shown(table$conf_high), ")")
     text <- paste(text, replace(ends, !is.finite(widths), "(no interval)"))
@@ -55,7 +56,8 @@ group_columns <- function(rule) {
   })
   names(effects) <- paste0(
     if (length(effects) == 1) "effect" else rule$arms[-1],
-    if (!is.null(rule[["level"]])) paste0(" (", 100 * rule$level, "% interval)")
+    if (!is.null(rule[["level"]])) paste0(" (", 100 * rule$level, "% interval)"),
+    if (is.null(rule[["level"]]) && length(effects) == 1) " (shrunk)"
   )
   c(
     list(rows = share_text(groups$share)),

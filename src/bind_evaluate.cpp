@@ -46,6 +46,13 @@ std::vector<bool> cpp_supported_rows(SEXP rows) {
                            [&](uint32_t row) { return scores.is_supported(row); });
 }
 
+// Each row's expected outcome under the control.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_baseline_risks(SEXP rows) {
+  const ptcate::Scores scores = scores_from(rows);
+  return ptcate::values_at(scores.plug_in[0], ptcate::first_rows(scores.sampling.rows));
+}
+
 // `rival` is NULL, or has the `choices` of a rule as raw arms, or else another fit's `rows`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_rule_values(SEXP rows, SEXP stakes, SEXP rival, int threads) {

@@ -39,8 +39,12 @@ Support learn_support(const Table& modifiers, const Identification& identificati
   const Rows chosen = spaced_rows(modifiers.rows, kMostSupportRows);
   Doubles margins = pick(identification.support_margins(rows), chosen);
   // The step keeps rows that tie at a cut-off clear of 0.
-  for (size_t i = 0; i < chosen.size(); ++i)
-    margins[i] = std::clamp(margins[i], -1.5, 1.5) + (lacks[chosen[i]] == 0 ? 0.5 : -0.5);
+  for (size_t i = 0; i < chosen.size(); ++i) {
+    const bool is_supported = lacks[chosen[i]] == 0;
+    // A row can lack support whatever its margin, where its whole region lacks an arm.
+    if (!is_supported && margins[i] > 0) margins[i] = -1.5;
+    margins[i] = std::clamp(margins[i], -1.5, 1.5) + (is_supported ? 0.5 : -0.5);
+  }
   const Sample sample(modifiers, {chosen, Floats(chosen.size(), 1), {}, {}}, margins);
   support.model = fit_sparse_sum(sample, bin_covariates(modifiers, chosen), {1, 40, 1e-3}, Seed());
   return support;
