@@ -40,7 +40,7 @@ blanket_text <- function(fit, judgement, is_order = FALSE) {
   if (length(shares) == 1 || all(shares == 0)) {
     whom <- if (all(shares == 0)) "no one" else "everyone"
     if (is_lottery) whom <- paste(share_text(shares), "at random")
-    return(paste(if (is_order) "treat" else "treating", whom))
+    return(paste(treating_words(fit)[[if (is_order) "order" else "name"]], whom))
   }
   paste(if (is_order) "give" else "giving", if (is_lottery) {
     paste(given_text(arm_words(fit)[-1], shares), "at random")

@@ -186,7 +186,7 @@ share_line <- function(fit, judgement) {
   }
   shares <- fit$results$all$shares[gamma_index(fit, NULL), ]
   action <- if (length(shares) == 1) {
-    paste("treats", share_text(shares))
+    paste(treating_words(fit)[["act"]], share_text(shares))
   } else {
     paste("gives", given_text(arm_words(fit), c(1 - sum(shares), shares)))
   }

@@ -13,6 +13,11 @@ arm_labels <- function(fit) {
   paste(if (is.null(column)) "arm" else paste(column, "="), fit$arms)
 }
 
+# What giving the one treatment is called.
+treating_words <- function(fit) {
+  identification_family(fit)[["verbs"]] %||% c(order = "treat", name = "treating", act = "treats")
+}
+
 # The arms as a sentence names them.
 arm_words <- function(fit) {
   if (are_codes(fit$arms)) arm_labels(fit) else quoted(fit$arms)

@@ -32,7 +32,8 @@ plot_overview <- function(fit, covariates) {
     ggplot2::scale_shape_manual(values = c("TRUE" = 19, "FALSE" = 21), guide = "none") +
     treatment_legend(fit, shown) +
     plot_labels(
-      NULL, NULL, overview_caption(fit, shown, groups, is.null(covariates)), is_in_sample(fit),
+      NULL, NULL, overview_caption(fit, shown, groups, is.null(covariates), panels > 1),
+      is_in_sample(fit),
       switch(judgement$scope,
         supported = supported_caption(fit),
         none = "Poor overlap: too few rows have support."
@@ -53,9 +54,10 @@ has_gain_panel <- function(fit, judgement) {
 # The titles, and under each panel the name of its own axis.
 overview_frame <- function(fit, judgement, width) {
   side <- if (fit$settings$direction > 0) "right" else "left"
+  is_mixed <- sum(judgement$shares > 0) > 1
   axes <- c(
     effect = paste("Effect on", outcome_label(fit$outcome)),
-    gain = paste("Gain per row over", blanket_text(fit, judgement))
+    gain = paste("Gain over", if (is_mixed) "the lottery" else blanket_text(fit, judgement))
   )
   axes[] <- paste0(broken(axes, width), "\n(", c(side, "right"), " is better)")
   verdict <- paste0(verdict_leads[[judgement$verdict]], " ", blanket_text(fit, judgement), ".")
@@ -112,7 +114,7 @@ group_dividers <- function(groups) {
   }
 }
 
-overview_caption <- function(fit, shown, groups, is_picked) {
+overview_caption <- function(fit, shown, groups, is_picked, has_gains) {
   c(
     paste0(
       "Effects are against ", arm_labels(fit)[1],
@@ -120,7 +122,8 @@ overview_caption <- function(fit, shown, groups, is_picked) {
     ),
     "Filled: the learned rule gives it to most.",
     if (any(thresholds(fit)[shown] != 0)) "Dashed: break-even.",
-    "Bars: 95% intervals.", unshown_arms_text(fit, shown)
+    "Bars: 95% intervals.", if (has_gains) "Gains are per row, net of cost.",
+    unshown_arms_text(fit, shown)
   )
 }
 

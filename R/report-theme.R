@@ -45,7 +45,7 @@ rule_names <- function(fit, judgement, shown) {
   shares <- judgement$values$shares[cbind(length(fit$settings$gamma) + shown, shown)]
   whom <- ifelse(shares < 1, paste("a random", share_text(shares)), "all")
   c("Learned rule", if (length(fit$arms) == 2) {
-    paste("Treat", c(whom, "no one"))
+    paste(capitalised(treating_words(fit)[["order"]]), c(whom, "no one"))
   } else {
     paste(shortened(arm_labels(fit)[c(shown + 1, 1)], 24), "for", c(whom, "all"))
   })

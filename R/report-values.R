@@ -73,7 +73,8 @@ print.ptcate_values <- function(x, ...) {
   places <- if (is_whole) which(table$rule == "ptcate")
   hidden <- if (length(places) > 1 && ...length() == 0) {
     path <- table[places, ]
-    runs <- alike_runs(path, as.matrix(path[startsWith(names(path), "share_")]), 0)
+    precision <- max(0, table$gain_std_error, na.rm = TRUE) / 10
+    runs <- alike_runs(path, as.matrix(path[startsWith(names(path), "share_")]), precision)
     places[-leading_gammas(split(seq_along(places), runs), path)]
   }
   print(table[setdiff(seq_len(nrow(table)), hidden), , drop = FALSE], ...)

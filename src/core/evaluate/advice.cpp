@@ -10,6 +10,8 @@ constexpr double kPower = 0.8;
 // Where effects vary, a p-value has the density a p^(a - 1). This a is a test with even chances of
 // finding it at the 5% level.
 constexpr double kVaryingShape = 0.25;
+// A rule is not worth its trouble for less than this many standard errors of an average effect.
+constexpr double kLeastGain = 0.1;
 constexpr size_t kGridPoints = 400;
 
 // From even odds.
@@ -123,7 +125,10 @@ Advice advise(const Scores& scores, const Stakes& stakes, const LearnedRules& ru
   const bool beats = judgement.verdict == Verdict::kBeats;
   weigh(gain, untargeted_gain(scores, stakes, Policy::learned(rules, rules.selected), baseline),
         beats ? 1 : chance_of_variation(variation_p), advice);
-  const bool pays = advice.expected_gain > 0 && advice.chance > 0.5;
+  double error = 0;
+  for (size_t k = 0; k < scores.arms(); ++k)
+    error = std::max(error, judged.rules[rules.selected].gain[k].std_error);
+  const bool pays = advice.expected_gain > kLeastGain * error && advice.chance > 0.5;
   advice.follows_rule |= beats || (judgement.verdict == Verdict::kCannotTell && pays);
   advice.rows_needed = rows_to_confirm(scores, stakes, rules, judged);
   return advice;

@@ -21,6 +21,15 @@ double mean_where_known(const Rows& rows, const Doubles& weight, const Value& va
 // Lines are screened on some rows, and the few that stand out are measured on all.
 constexpr size_t kScreenedRows = 10000, kMostMeasured = 5;
 constexpr double kScreenedErrors = 2.5;
+// Beyond this standardised difference, an estimate leans on the outcome model.
+constexpr double kLargeDifference = 0.25;
+
+// Of a standardised difference between these rows' arms, had they been given at random.
+double error_in_trial(const Contrast& contrast, const Rows& rows) {
+  std::array<double, 3> counts{};
+  for (const uint32_t i : rows) ++counts[static_cast<size_t>(contrast.side[i])];
+  return std::sqrt(1 / counts[0] + 1 / counts[1]);
+}
 
 // By line, the size of its standardised difference, or 0 if that is well within chance.
 Doubles screened_differences(const Contrast& contrast, const Table& covariates,
@@ -36,7 +45,7 @@ Doubles screened_differences(const Contrast& contrast, const Table& covariates,
   Doubles gaps(lines.size());
   Doubles means = gaps;
   Doubles squares = gaps;
-  double variance = 0;
+  const double error = error_in_trial(contrast, rows);
   Block block(covariates);
   Floats values(Block::kRows);
   std::array<Floats, 2> weights;  // signed by side, and plain
@@ -47,7 +56,6 @@ Doubles screened_differences(const Contrast& contrast, const Table& covariates,
       const size_t i = rows[start + at];
       const auto side = static_cast<size_t>(contrast.side[i]);
       const double share = contrast.sampling.weight[i] * contrast.noise[i] / totals[side];
-      variance += square(share);
       weights[0][at] = static_cast<float>(side == 0 ? -share : share);
       weights[1][at] = 1;
     }
@@ -63,7 +71,7 @@ Doubles screened_differences(const Contrast& contrast, const Table& covariates,
   });
   for (size_t j = 0; j < lines.size(); ++j) {
     const double size = std::abs(gaps[j]) / std::sqrt(squares[j] - square(means[j]) + 1e-6);
-    gaps[j] = size > kScreenedErrors * std::sqrt(variance) ? size : 0;
+    gaps[j] = size > kScreenedErrors * error ? size : 0;
   }
   return gaps;
 }
@@ -158,7 +166,8 @@ std::array<double, 2> Balance::effective_sizes() const {
 }
 
 std::vector<Imbalance> imbalances(const Contrast& contrast, const Table& covariates,
-                                  const Terms& lines, double least, double level) {
+                                  const Terms& lines, bool is_trial, double level) {
+  const double least = is_trial ? 0 : kLargeDifference;
   const Doubles screened = screened_differences(contrast, covariates, lines);
   Rows order = first_rows(lines.size());
   std::stable_sort(order.begin(), order.end(),
@@ -169,8 +178,12 @@ std::vector<Imbalance> imbalances(const Contrast& contrast, const Table& covaria
     if (!(screened[j] > 0.7 * least)) break;
     const Doubles values = line_values(covariates, lines[j][0]);
     const double after = Balance(contrast).difference({values.data(), values.size()}).after;
-    const double p_value = difference_p(contrast, values) * static_cast<double>(lines.size());
-    if (std::abs(after) >= least && p_value < level) found.push_back({lines[j][0].column, after});
+    if (!(std::abs(after) >= least)) continue;
+    const double p_value =
+        is_trial ? difference_p(contrast, values)
+                 : two_sided_p({after, error_in_trial(contrast, first_rows(values.size()))});
+    if (p_value * static_cast<double>(lines.size()) < level)
+      found.push_back({lines[j][0].column, after});
   }
   std::stable_sort(found.begin(), found.end(), [](const Imbalance& a, const Imbalance& b) {
     return std::abs(a.difference) > std::abs(b.difference);

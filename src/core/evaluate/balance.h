@@ -36,9 +36,10 @@ struct Imbalance {
   double difference;  // standardised, after weighting
 };
 
-// The few columns whose `lines` differ most between the arms after weighting: by at least `least`,
-// and by more than chance at this `level` over all lines.
+// The few columns whose `lines` differ most between the arms after weighting, beyond chance at this
+// `level` over all lines. In a trial that is enough. Elsewhere the difference must be large, and
+// chance is that of a trial with as many rows, since wild weights are no excuse.
 std::vector<Imbalance> imbalances(const Contrast& contrast, const Table& covariates,
-                                  const Terms& lines, double least, double level);
+                                  const Terms& lines, bool is_trial, double level);
 
 }  // namespace ptcate

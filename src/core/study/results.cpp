@@ -7,8 +7,6 @@ namespace ptcate {
 namespace {
 
 constexpr size_t kBinnedRows = 2000;
-// Beyond this standardised difference, an estimate leans on the outcome model (Stuart, 2010).
-constexpr double kLargeDifference = 0.25;
 // A sound trial is suspected once in this many.
 constexpr double kTrialLevel = 0.001;
 
@@ -33,8 +31,7 @@ void add_target(Results& results, const Record& rows, const std::string& target,
     effects[j] = average_effect(contrast);
     effects[j].clusters = {};
     if (!is_declared && !study.propensity.empty()) return;
-    found[j] =
-        imbalances(contrast, study.covariates, lines, is_declared ? 0 : kLargeDifference, level);
+    found[j] = imbalances(contrast, study.covariates, lines, is_declared, level);
   });
   std::vector<Imbalance> all;
   for (const std::vector<Imbalance>& own : found) all.insert(all.end(), own.begin(), own.end());
@@ -50,7 +47,7 @@ Results results_of(const Record& rows, const TrainedFit& trained) {
   Results results;
   judge_into(results, rows, study.stakes, study.modifiers.columns.size());
   const Terms lines = plain_terms(
-      bin_covariates(study.covariates, spaced_rows(study.size(), kBinnedRows)), Shape::kClipped);
+      bin_covariates(study.covariates, spaced_rows(study.size(), kBinnedRows)), Shape::kLinear);
   for (const std::string& target : identification.targets())
     add_target(results, rows, target, study, lines);
 
