@@ -9,6 +9,10 @@ cpp_supported_rows <- function(rows) {
     .Call(`_ptcate_cpp_supported_rows`, rows)
 }
 
+cpp_baseline_risks <- function(rows) {
+    .Call(`_ptcate_cpp_baseline_risks`, rows)
+}
+
 cpp_rule_values <- function(rows, stakes, rival, threads) {
     .Call(`_ptcate_cpp_rule_values`, rows, stakes, rival, threads)
 }

@@ -8,6 +8,7 @@ instrument_identification <- function() {
     ),
     steadiest = "all",
     role = "instrument",
+    verbs = c(order = "offer it to", name = "offering it to", act = "offers it to"),
     read_arms = read_offers,
     check = check_instrumented,
     revised = with_offer_second,

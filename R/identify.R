@@ -11,6 +11,7 @@
 #   new_rows(rows, fit, roles, given)     the rows of `newdata`, with what its member in the core
 #                                         reads of them
 #   report_assignment(assigned)           says what the core found of how those were assigned
+#   verbs                                 optional: in the place of those of treating_words()
 #   no_sensitivity                        why sensitivity() has no bounds, if its member gives none
 
 identification_kind <- function(roles) {

@@ -11,6 +11,7 @@
 #' @section Effects and their intervals:
 #' `effect` is what `predict()` gives for the leaf, or band of scores. `estimate` is the mean doubly
 #' robust score of its training rows, and the interval is for those rows' true average effect.
+#' Printouts and plots of a rule show `estimate`, where the fit has its rows.
 #'
 #' The same rows chose the leaves, and a search favours leaves whose noise sets them apart. So the
 #' end of an interval that faces the overall average effect is moved towards it: as far as a

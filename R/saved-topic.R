@@ -71,7 +71,8 @@
 #'     With competing events, `status` counts the `causes` from 1, and `cause` is the outcome's own.
 #'     Where `y` is a stand-in, `recorded` is what was seen, and `unseen` decides support.
 #'   * For each outcome in `also`, its own `y`, `is_binary`, `outcome` and predictions.
-#'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`.
+#'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`; and
+#'     per row, a bit for each arm that has `deserted` its region.
 #'     With an instrument, what was `taken`, and by arm its chance, `uptake`.
 #'   * By gamma, the first split's `effects` and `choices`, and the final model's `final_shares`;
 #'     the place of the `selected` gamma; by treatment, the folds' `votes`, the splits' mean

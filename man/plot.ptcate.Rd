@@ -33,11 +33,13 @@ the selected one.}
 A ggplot.
 }
 \description{
-The default shows who gains, by how much, and whether targeting pays. Its title is the verdict of
-\code{\link[=summary.ptcate]{summary.ptcate()}}. On the left are doubly robust effects, overall and in groups of up to three
-covariates on which the effect model relies most; groups under 3\% of the rows are left out. The
-same rows chose those covariates and the intervals do not allow for it, so confirm a difference
-with \code{\link[=moderators]{moderators()}}. On the right is each rule's gain over the best blanket rule.
+The default answers the questions of \code{\link[=summary.ptcate]{summary.ptcate()}}. Its title is the advice, above whether
+effects vary, the verdict and its chance. It draws doubly robust effects, overall and in groups:
+by what the effect clearly varies with, baseline risk included, and else by the covariates on
+which the effect model relies most. Groups under 3\% of the rows are left out. The same rows chose
+the groups and the intervals do not allow for it, so confirm a difference with \code{\link[=moderators]{moderators()}}.
+Unless the learned rule is all but the baseline, a second panel has its gain over that, beside
+the other blanket rules'.
 }
 \details{
 Where arms are told apart by colour, at most four treatments are: the best single one, and those

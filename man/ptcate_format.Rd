@@ -79,7 +79,8 @@ that is \code{determined}, chiefly by which \code{columns};
 With competing events, \code{status} counts the \code{causes} from 1, and \code{cause} is the outcome's own.
 Where \code{y} is a stand-in, \code{recorded} is what was seen, and \code{unseen} decides support.
 \item For each outcome in \code{also}, its own \code{y}, \code{is_binary}, \code{outcome} and predictions.
-\item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}.
+\item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}; and
+per row, a bit for each arm that has \code{deserted} its region.
 With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}.
 \item By gamma, the first split's \code{effects} and \code{choices}, and the final model's \code{final_shares};
 the place of the \code{selected} gamma; by treatment, the folds' \code{votes}, the splits' mean

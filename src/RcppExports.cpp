@@ -31,6 +31,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_baseline_risks
+std::vector<double> cpp_baseline_risks(SEXP rows);
+RcppExport SEXP _ptcate_cpp_baseline_risks(SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_baseline_risks(rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_rule_values
 Rcpp::List cpp_rule_values(SEXP rows, SEXP stakes, SEXP rival, int threads);
 RcppExport SEXP _ptcate_cpp_rule_values(SEXP rowsSEXP, SEXP stakesSEXP, SEXP rivalSEXP, SEXP threadsSEXP) {
@@ -601,6 +611,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_overlap", (DL_FUNC) &_ptcate_cpp_overlap, 1},
     {"_ptcate_cpp_supported_rows", (DL_FUNC) &_ptcate_cpp_supported_rows, 1},
+    {"_ptcate_cpp_baseline_risks", (DL_FUNC) &_ptcate_cpp_baseline_risks, 1},
     {"_ptcate_cpp_rule_values", (DL_FUNC) &_ptcate_cpp_rule_values, 4},
     {"_ptcate_cpp_gain_curve", (DL_FUNC) &_ptcate_cpp_gain_curve, 6},
     {"_ptcate_cpp_results", (DL_FUNC) &_ptcate_cpp_results, 2},

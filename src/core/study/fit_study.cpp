@@ -1,6 +1,7 @@
 #include "core/study/fit_study.h"
 
 #include "core/identify/unconfounded/cutoffs.h"
+#include "core/identify/unconfounded/deserts.h"
 #include "core/study/completion.h"
 #include "core/study/out_of_fold.h"
 #include "core/study/own_learners.h"
@@ -48,6 +49,8 @@ class Fitter {
       fit.spread = identification_.train_spread(study, plan_.settings, split.folds, fit.path);
       fit.rows.add("final_shares", Record(rule_shares(study, fit.path)));
       fit.rows.add("instability", Record(rank_instability(study, split.folds)));
+      std::vector<int32_t> deserted = deserted_rows(study);
+      if (!deserted.empty()) fit.rows.add("deserted", Record(std::move(deserted)));
       splits.emplace(tables_of(split, fit.path), fit.path.selected);
     });
     std::vector<int32_t> fold(study.size());

@@ -18,6 +18,7 @@ struct Ingredients {
   std::vector<PerRow<double>> mu, propensity;
   double clip;
   Doubles cutoffs;
+  PerRow<int32_t> deserted;  // optional; see deserts.h
 
   explicit Ingredients(const Record& rows)
       : sampling(Sampling::from(rows)),
@@ -27,7 +28,8 @@ struct Ingredients {
         mu(rows["mu"].columns(arms, sampling.rows)),
         propensity(rows["propensity"].columns(arms, sampling.rows)),
         clip(rows["clip"].number_or(0)),
-        cutoffs(rows["cutoffs"].numbers()) {
+        cutoffs(rows["cutoffs"].numbers()),
+        deserted(rows["deserted"].optional_column<int32_t>(sampling.rows)) {
     require(arms >= 2 && arms <= kMostArms, "the per-row data are incomplete");
     cutoffs.resize(arms);
   }
@@ -36,7 +38,10 @@ struct Ingredients {
     return {static_cast<size_t>(arm[i]) == k, mu[k][i], std::max(propensity[k][i], clip)};
   }
   Comparison comparison(size_t k, size_t i) const { return {y[i], under(0, i), under(k, i)}; }
-  bool lacks(size_t k, size_t i) const { return propensity[k][i] < cutoffs[k]; }
+  bool lacks(size_t k, size_t i) const {
+    return propensity[k][i] < cutoffs[k] ||
+           (!deserted.empty() && (static_cast<Lacks>(deserted[i]) & 1U << k) != 0);
+  }
 };
 
 enum class Population : uint8_t {
