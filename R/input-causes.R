@@ -88,10 +88,13 @@ check_causes <- function(cause, states, first, name) {
     )
   }
   # Levels are alphabetical unless someone has ordered them.
-  is_suspect <- grepl("^(censor|(alive|none|no event|0)$)", tolower(c(first, states)))
-  if (!is.na(first) && !is_suspect[1] && any(is_suspect)) {
-    caution_censoring(first, states[is_suspect[-1]][1])
+  if (!is.na(first) && !means_censoring(first) && any(means_censoring(states))) {
+    caution_censoring(first, states[means_censoring(states)][1])
   }
+}
+
+means_censoring <- function(labels) {
+  grepl("^(censor|(alive|none|no event|0)$)", tolower(labels))
 }
 
 caution_censoring <- function(first, rather) {
@@ -102,9 +105,11 @@ caution_censoring <- function(first, rather) {
   )
 }
 
+# For a refit, where the label alone has given no warning.
 check_same_censoring <- function(reading, fitted) {
-  if (any(fitted[["censoring"]] %in% reading[["causes"]])) {
-    caution_censoring(reading[["censoring"]], fitted[["censoring"]])
+  before <- fitted[["censoring"]]
+  if (any(before %in% reading[["causes"]]) && !means_censoring(before)) {
+    caution_censoring(reading[["censoring"]], before)
   }
 }
 
@@ -136,8 +141,8 @@ other_causes <- function(source, reading, rows, taken) {
     reading$cause <- cause
     own <- list(y = recorded_outcome(rows$incomplete, reading), incomplete = rows$incomplete)
     outcome <- list(
-      kind = outcome_kind(reading), name = cause, blueprint = source$blueprint, reading = reading,
-      is_binary = all(own$y == 0 | own$y == 1)
+      kind = outcome_kind(reading), name = cause, part_of = source$name,
+      blueprint = source$blueprint, reading = reading, is_binary = all(own$y == 0 | own$y == 1)
     )
     if (any(own$y != 0)) list(outcome = outcome, rows = further_record(own, outcome))
   })

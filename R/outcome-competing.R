@@ -4,8 +4,11 @@
 competing_outcome <- function() {
   is_duration <- function(outcome) outcome$reading$estimand == "time_lost"
   span <- function(outcome) time_text(outcome$reading$horizon)
+  times <- function(outcome) {
+    time_words(replace(outcome, "name", outcome[["part_of"]] %||% outcome$name))
+  }
   label <- function(outcome) {
-    unit <- time_words(outcome)
+    unit <- times(outcome)
     if (is_duration(outcome)) {
       paste0(unit, " lost to ", cause_text(outcome), ", of the first ", span(outcome))
     } else {
@@ -27,7 +30,7 @@ competing_outcome <- function() {
       }
       paste(
         format(text, justify = "right"), ifelse(sign < 0, "fewer", "more"),
-        time_words(outcome), "lost of the first", span(outcome)
+        times(outcome), "lost of the first", span(outcome)
       )
     },
     signs = function(outcome) if (is_duration(outcome)) c("fewer", "more"),

@@ -26,20 +26,19 @@ strength_text <- function(share) {
   replace(text, is.na(share), "NA")
 }
 
-# The line of a fit's summary, or NULL.
-robustness_line <- function(fit) {
+# The `lines` on the average effect, with a measure in the place of the bare assumption.
+with_robustness <- function(lines, fit) {
   values <- fit$results[["robustness"]]$robustness
   effects <- utils::head(values, -1)[fit$results$effects$all$is_identified]
   if (length(effects) == 0) {
-    return(NULL)
+    return(lines)
   }
   gain <- utils::tail(values, 1)
-  paste0(
-    "To erase ", if (length(fit$arms) == 2) "the" else "an", " average effect, a hidden ",
-    "confounder must explain ", strength_range(effects), " of the remaining variation in both ",
-    "outcome and treatment", if (isTRUE(gain > 0)) paste("; for the gain,", strength_text(gain)),
-    ". See sensitivity()."
-  )
+  c(lines[!lines %in% identification_family(fit)$assumption(fit)], paste0(
+    "A hidden confounder of ", strength_text(min(effects)), " could erase ",
+    if (length(fit$arms) == 2) "it" else "one",
+    if (isTRUE(gain > 0)) paste0(" (gain: ", strength_text(gain), ")"), "; see sensitivity()."
+  ))
 }
 
 strength_range <- function(shares) {

@@ -1,4 +1,5 @@
-// Bindings for hidden confounding. A finding goes to R as plain data, and comes back for its bounds.
+// Bindings for hidden confounding. A finding goes to R as plain data, and comes back for its
+// bounds.
 #include "convert_results.h"
 #include "core/limit/limits.h"
 #include "core/study/sensitivity.h"
@@ -15,8 +16,8 @@ namespace {
 List finding_to_r(const ptcate::Finding& finding) {
   List out = ptcate::to_r(column_of(finding.rivals, &BiasScale::estimate));
   out["scale"] = column_of(finding.rivals, &BiasScale::scale);
-  out["variance"] = column_of(finding.rivals, &BiasScale::variance);
-  out["covariance"] = column_of(finding.rivals, &BiasScale::covariance);
+  out["scale_variance"] = column_of(finding.rivals, &BiasScale::variance);
+  out["scale_covariance"] = column_of(finding.rivals, &BiasScale::covariance);
   out["is_gain"] = finding.is_gain;
   return out;
 }
@@ -30,7 +31,8 @@ std::vector<ptcate::Finding> findings_from(SEXP stored) {
       const auto at = [&](const char* name) {
         return own[name].numbers().at(finding.rivals.size());
       };
-      finding.rivals.push_back({estimate, at("scale"), at("variance"), at("covariance")});
+      finding.rivals.push_back(
+          {estimate, at("scale"), at("scale_variance"), at("scale_covariance")});
     }
     return finding;
   });

@@ -118,8 +118,22 @@ test_that("a benchmark finds a covariate's strength, and none in noise", {
   expect_output(print(result), "as strong as u + noise", fixed = TRUE)
   expect_s3_class(ggplot2::ggplot_build(plot(result))$plot, "ggplot")
 
-  expect_match(robustness_line(slim(fit)), strength_text(result$robustness[1]), fixed = TRUE)
-  expect_null(robustness_line(quick_fit(propensity = 0.5, gamma = 0, control = one_split)))
+  expect_output(print(summary(slim(fit))), strength_text(result$robustness[1]), fixed = TRUE)
+  trial <- quick_fit(propensity = 0.5, gamma = 0, control = one_split)
+  expect_false(any(grepl("sensitivity", capture.output(summary(trial)))))
+})
+
+test_that("under a budget, the gain's bound holds against every lottery that keeps it", {
+  fit <- known_fit(arms_data, budget = 0.6, price = c(pill = 0.3, shot = 2))
+  gain <- sensitivity(fit, strong)[3, ]
+  expect_equal(gain$estimate, summary(fit)$gain$gain)
+  rule <- outer(as.integer(fit$rows$choices[[1]]), 0:2, `==`)
+  corners <- list(c(1, 0, 0), c(0, 1, 0), c(0.7, 0, 0.3), c(0, 14, 3) / 17)
+  lows <- vapply(corners, function(shares) {
+    leads <- rule - by_row(shares, arms_data)
+    mean(rowSums(leads * true_scores(arms_data))) - strong_factor * known_scale(arms_data, leads)
+  }, 0)
+  expect_equal(gain$bound_low, min(lows))
 })
 
 test_that("bad arguments are refused", {
@@ -132,6 +146,8 @@ test_that("bad arguments are refused", {
   for (benchmark in list(~y, ~1, y ~ a, 3, character())) refused(benchmark = benchmark)
   refused(benchmark = no_such_variable)
   refused(fit = slim(arms_known))
+  offered <- transform(make_trial(), took = w * (score > -1))
+  refused(fit = quick_fit(offered, y ~ age, "took", instrument = "w", control = one_split))
 })
 
 test_that("the robustness of 401(k) eligibility is as published", {
