@@ -160,29 +160,34 @@ plot.ptcate_sensitivity <- function(x, ...) {
     table[table$row %in% shown, ]
   }
   marks <- in_panels(contour_marks(x))
-  reach <- min(1, 1.25 * max(0.04, 1.5 * x$robustness[shown], unlist(marks[strength_columns])))
+  reach <- vapply(marks[strength_columns], function(marked) {
+    min(1, 1.25 * max(0.04, 1.5 * x$robustness[shown], marked))
+  }, 0)
   steps <- in_panels(contour_steps(x, shown, reach))
   kinds <- c("Bound reaches 0", paste(level_text(about$level), "limit reaches 0"))
+  equal <- c(x$robustness[shown], x$robustness_conf[shown])
   critical <- in_panels(data.frame(
-    row = shown, equal = c(x$robustness[shown], x$robustness_conf[shown]),
+    row = shown, strength_outcome = equal, strength_treatment = equal,
     kind = factor(rep(kinds, each = length(shown)), kinds)
   ))
   ggplot2::ggplot(mapping = ggplot2::aes(.data$strength_treatment, .data$strength_outcome)) +
     ggplot2::geom_line(
-      ggplot2::aes(group = .data$equal), contour_lines(steps, reach), colour = "grey75"
+      ggplot2::aes(group = .data$step), contour_lines(steps, reach), colour = "grey75"
     ) +
     ggplot2::geom_line(
       ggplot2::aes(linetype = .data$kind), contour_lines(critical, reach),
       colour = colours[["red"]], linewidth = 0.8
     ) +
     ggplot2::geom_label(
-      ggplot2::aes(.data$equal, .data$equal, label = .data$label), steps,
+      ggplot2::aes(label = .data$label), steps,
       size = 2.6, colour = "grey35", label.size = 0, label.padding = ggplot2::unit(1, "pt")
     ) +
     mark_layers(marks, reach) +
     ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = panel_columns(length(shown))) +
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed"), limits = kinds) +
-    ggplot2::coord_cartesian(c(0, reach), c(0, reach)) +
+    ggplot2::coord_cartesian(
+      c(0, reach[["strength_treatment"]]), c(0, reach[["strength_outcome"]])
+    ) +
     x_numbers(percent, length(shown)) +
     y_numbers(percent) +
     plot_labels(
@@ -196,7 +201,7 @@ plot.ptcate_sensitivity <- function(x, ...) {
 }
 
 mark_layers <- function(marks, reach) {
-  marks$side <- ifelse(marks$strength_treatment > 0.6 * reach, 1.15, -0.15)
+  marks$side <- ifelse(marks$strength_treatment > 0.6 * reach[["strength_treatment"]], 1.15, -0.15)
   list(
     ggplot2::geom_point(data = marks, colour = colours[["blue"]], shape = 18, size = 3),
     ggplot2::geom_text(
@@ -211,22 +216,26 @@ contour_marks <- function(x) {
   rbind(given[rep(!attr(x, "about")$is_benchmarked, nrow(x)), ], attr(x, "benchmarks"))
 }
 
-# A few equal strengths for each row, with the bound there.
+# A few strengths along each panel's diagonal, with the bound there.
 contour_steps <- function(x, shown, reach) {
-  steps <- expand.grid(equal = reach * c(0.25, 0.45, 0.65, 0.85), row = shown)
-  bounds <- bounds_at(attr(x, "findings")[steps$row], steps$equal, steps$equal, 0.95)
+  steps <- expand.grid(step = c(0.25, 0.45, 0.65, 0.85), row = shown)
+  steps[strength_columns] <- lapply(reach, `*`, steps$step)
+  bounds <- bounds_at(
+    attr(x, "findings")[steps$row], steps$strength_outcome, steps$strength_treatment, 0.95
+  )
   is_falling <- x$estimate[steps$row] >= 0 | x$estimand[steps$row] == "gain"
   steps$label <- amount_label(signif(ifelse(is_falling, bounds$bound_low, bounds$bound_high), 2))
   steps
 }
 
-# The pairs of strengths that allow as much bias as each `equal` one.
-contour_lines <- function(table, reach) {
-  table <- table[which(table$equal > 0), ]
-  grid <- min(1.1 * reach, 1) * (seq_len(150) / 150)^2
-  lines <- table[rep(seq_len(nrow(table)), each = length(grid)), ]
-  lines$strength_treatment <- rep(grid, nrow(table))
-  odds <- lines$strength_treatment / (1 - lines$strength_treatment)
-  lines$strength_outcome <- pmin(lines$equal^2 / (1 - lines$equal) / odds, 2 * reach)
+# Through each of the `points`, the strengths that allow as much bias.
+contour_lines <- function(points, reach) {
+  odds <- function(share) share / (1 - share)
+  points <- points[which(points$strength_outcome > 0), ]
+  grid <- min(1.1 * reach[["strength_treatment"]], 1) * (seq_len(150) / 150)^2
+  lines <- points[rep(seq_len(nrow(points)), each = length(grid)), ]
+  outcome <- lines$strength_outcome * odds(lines$strength_treatment) / odds(grid)
+  lines$strength_outcome <- pmin(outcome, 2 * reach[["strength_outcome"]])
+  lines$strength_treatment <- rep(grid, nrow(points))
   lines
 }

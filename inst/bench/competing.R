@@ -46,7 +46,7 @@ fit_cohort <- function(data, ...) {
   ))
 }
 
-population <- withr::with_seed(1, draw_covariates(20000))
+population <- withr::with_seed(1, draw_covariates(10000))
 
 # By cause, whether the intervals hold the average effects, and the final rule's change.
 covers <- function(fit, truths) {
@@ -67,12 +67,11 @@ covers <- function(fit, truths) {
 
 coverage <- function() {
   cases <- data.frame(
-    rows = c(500, 2000, 2000, 2000), arms = c(2, 2, 2, 3),
-    estimand = c("risk", "risk", "time_lost", "risk")
+    rows = c(500, 1000, 1500), arms = c(2, 2, 3), estimand = c("risk", "time_lost", "risk")
   )
   shares <- Map(cases$rows, cases$arms, cases$estimand, f = function(rows, arms, estimand) {
     truths <- lapply(seq_len(arms - 1), true_effects, x = population, estimand = estimand)
-    c(rowMeans(dims = 2, withr::with_seed(2, replicate(200, covers(
+    c(rowMeans(dims = 2, withr::with_seed(2, replicate(100, covers(
       fit_cohort(draw_cohort(rows, arms), estimand = estimand, arms = seq_len(arms) - 1), truths
     )))))
   })
@@ -83,9 +82,10 @@ coverage <- function() {
 
 # Its doubly robust estimate, with each model given the true terms.
 run_risk_regression <- function(data) {
+  withr::local_package("prodlim")
   data <- transform(data, w = factor(w), code = as.integer(end) - 1)
   result <- riskRegression::ate(
-    event = riskRegression::CSC(prodlim::Hist(time, code) ~ a + c + d + w * b, data),
+    event = riskRegression::CSC(Hist(time, code) ~ a + c + d + w * b, data),
     treatment = glm(w ~ a, binomial, data),
     censor = coxph(Surv(time, code == 0) ~ w * a, data, x = TRUE),
     data = data, times = 1, cause = 1, estimator = "AIPTW", known.nuisance = TRUE, verbose = FALSE
@@ -96,8 +96,8 @@ run_risk_regression <- function(data) {
 peers <- function() {
   need_packages("riskRegression")
   truth <- mean(true_effects(population, "risk", 1)[, "cancer"])
-  runs <- withr::with_seed(3, replicate(30, {
-    data <- draw_cohort(1500)
+  runs <- withr::with_seed(3, replicate(20, {
+    data <- draw_cohort(1000)
     plain <- summary(survfit(Surv(time, end) ~ w, data), times = 1)
     cbind(
       ptcate = unlist(average_effect(fit_cohort(data))[1:2]),

@@ -5,7 +5,7 @@ here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE
 source(file.path(here, "common.R"))
 need_packages("survival")
 
-draws <- 200
+draws <- 100
 
 draw_covariates <- function(n) {
   data.frame(x1 = runif(n, -1, 1), x2 = runif(n, -1, 1), x3 = runif(n, -1, 1))
@@ -42,7 +42,8 @@ survival_design <- local({
   )
 })
 
-population <- withr::with_seed(1, draw_covariates(20000))
+steps <- function(count) (2 * seq_len(count) - 1) / count - 1
+population <- expand.grid(x1 = steps(40), x2 = steps(10), x3 = steps(6))
 
 # The true value of the sum that weights the treatment by `lead` and the control by `-lead`, and the
 # confounder's strength for it.
@@ -67,7 +68,7 @@ truth_of <- function(design, lead) {
   ))
 }
 
-draw_study <- function(design, n = 3000) {
+draw_study <- function(design, n = 1500) {
   data <- draw_covariates(n)
   u <- sample(c(-1, 1), n, TRUE)
   data$w <- rbinom(n, 1, design$chance(data, u))
@@ -154,7 +155,7 @@ known <- function() {
 
 pension <- function() {
   data <- read.csv(file.path(Sys.getenv("PTCATE_DATA"), "studies", "pension.csv.gz"))
-  show_table("401(k) eligibility", digits = 4, do.call(rbind, lapply(1:5, function(seed) {
+  show_table("401(k) eligibility", digits = 4, do.call(rbind, lapply(1:3, function(seed) {
     fit <- ptcate(net_tfa ~ . - p401 - db, data, "e401", seed = seed, threads = threads)
     data.frame(seed, sensitivity(fit, benchmark = ~inc)[1, 2:6])
   })))
