@@ -4,6 +4,7 @@
 #' [policy_value()]. [ptcate_inference] says how each answer is reached.
 #'
 #' 1. **Does it work on average?** The average effect, what it is adjusted for, and what it assumes.
+#'    Where propensities were estimated, `summary()` gives the robustness from [sensitivity()].
 #' 2. **Does it work differently for different people?** The test of [calibration()], the covariates
 #'    that stand out, and the range of the estimated effects.
 #' 3. **What should I do?** Follow the learned rule if it is expected to gain and more likely than
@@ -67,6 +68,7 @@ summary.ptcate <- function(object, ...) {
     baseline_shares = rlang::set_names(shares, copied(object$arms))
   )
   text <- c(answer_lines(object, judgement), list(details = detail_lines(object, judgement)))
+  text$average <- with_robustness(text$average, object)
   structure(class = "summary.ptcate", c(fields, answer_fields(object, baseline), list(text = text)))
 }
 

@@ -47,6 +47,7 @@ A fit of format 1 or 2 has \code{NA} for \code{advice}, \code{chance}, \code{het
 \details{
 \enumerate{
 \item \strong{Does it work on average?} The average effect, what it is adjusted for, and what it assumes.
+Where propensities were estimated, \code{summary()} gives the robustness from \code{\link[=sensitivity]{sensitivity()}}.
 \item \strong{Does it work differently for different people?} The test of \code{\link[=calibration]{calibration()}}, the covariates
 that stand out, and the range of the estimated effects.
 \item \strong{What should I do?} Follow the learned rule if it is expected to gain and more likely than
