@@ -1,7 +1,6 @@
 #include "core/decide/allocation.h"
 
 #include <cmath>
-#include <utility>
 
 #include "core/base/jobs.h"
 
@@ -81,21 +80,6 @@ std::vector<Upgrade> rank_upgrades(const Claims& claims) {
     rank(claims, upgrades.data() + bounds[fold], upgrades.data() + bounds[fold + 1]);
   });
   return upgrades;
-}
-
-double least_multiplier(const Claims& claims) {
-  double funds = funds_of(claims);
-  double tied = HUGE_VAL;
-  double above = HUGE_VAL;
-  for (const Upgrade& step :
-       rank_upgrades({claims.limit, claims.rows, claims.benefits, claims.weight, {}})) {
-    if (step.rate <= 0) break;
-    if (step.rate < tied) above = std::exchange(tied, step.rate);
-    funds -= spend_of(claims, step);
-    // A little above the rate that must stay out, so that rounding cannot let it in.
-    if (funds < 0) return tied + std::clamp(1e-2 * (above - tied), 1e-12 * tied, 1e-4 * tied);
-  }
-  return 0;
 }
 
 Allocation allocate(const Claims& claims) {

@@ -33,9 +33,6 @@ struct Upgrade {
 // Every upgrade, gainful or not, by fold and then by falling rate. Ties keep the rows' order.
 std::vector<Upgrade> rank_upgrades(const Claims& claims);
 
-// The smallest multiplier at which best_arm() keeps the limit. Ignores folds.
-double least_multiplier(const Claims& claims);
-
 struct Allocation {
   Choices choices;
   double cutoff = 0;  // the rate of the first gainful upgrade that the budget could not buy
