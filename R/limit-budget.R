@@ -1,7 +1,13 @@
 # The budget, which is a fit's first limit if it has one.
 
+budget_family <- list(name = function(limit) "spend per row")
+
 budget_limit <- function(budget, price) {
-  list(kind = "budget", at_most = budget, price = price)
+  bounds <- c(at_most = as.double(budget))
+  list(
+    kind = "budget", bounds = bounds, columns = price,
+    sides = bounding_sides(bounds, seq_along(price))
+  )
 }
 
 has_budget <- function(fit) {

@@ -1,8 +1,14 @@
-# From effects to arms, under costs and budgets.
+# From effects to arms, under costs and limits.
 
-# Each row's arm under the rule at a `point` of the path: from 0, as raw bytes.
-best_arms <- function(effects, point, stakes) {
-  in_core(cpp_best_arms(effects, stakes, point$multipliers), "fit")
+# Each row's arm under the rule at a `point` of the path: from 0, as raw bytes. The rows' `design`
+# is needed where the rule has learned its loads. Without `keys`, lots go by the rows' numbers.
+best_arms <- function(effects, point, stakes, design, keys = NULL) {
+  if (!is.null(point[["loads"]])) stakes <- with_loads(stakes, expected_loads(point, design))
+  in_core(cpp_best_arms(effects, stakes, tolls_of(point), keys), "fit")
+}
+
+tolls_of <- function(point) {
+  list(multipliers = point$multipliers, lottery = point[["lottery"]])
 }
 
 # The scorer's costs and prices, replaced by the roles that are `given`.
@@ -42,28 +48,69 @@ scorer_weights <- function(fit, scorer, role) {
   if (is.null(role)) 1 else read_weights(role, table, scorer$kept)
 }
 
-decide <- function(fit, scorer, given, budget) {
-  fitted_budget <- fit$settings[["budget"]]
+decide <- function(fit, scorer, given, budget, keys) {
+  is_training <- !is.null(scorer$fold)
   is_own_rule <- length(given) == 0 && is.null(budget)
-  # Rows of different folds have no one threshold.
-  if (!is.null(scorer$fold)) budget <- budget %||% fitted_budget
-  amounts <- scorer_amounts(fit, scorer, given, !is.null(budget %||% fitted_budget))
-  stakes <- core_stakes(amounts, fit$settings, budget %||% fitted_budget)
-  effects <- scorer$effects()
-  if (is.null(budget)) {
-    point <- fit$path$points[[scorer$index]]
-    cutoff <- budget_multiplier(fit, point)
-    choices <- best_arms(effects, point, stakes)
+  if (has_limits(fit)) check_kept_limits(budget, is_training && !(is_own_rule && is.null(keys)))
+  choices <- if (is_training && has_limits(fit)) {
+    fit$rows$choices[[scorer$index]]
   } else {
-    check_budget(budget, amounts$price)
-    if (fit$arms_guessed) fail_guessed_arms(fit$arms, "a budget")
-    weights <- scorer_weights(fit, scorer, given[["weights"]])
-    allocation <- in_core(cpp_allocate(effects, stakes, weights, scorer$fold), "fit")
-    cutoff <- allocation$cutoff
-    choices <- allocation$choices
+    fitted_budget <- fit$settings[["budget"]]
+    amounts <- scorer_amounts(fit, scorer, given, !is.null(budget %||% fitted_budget))
+    # Rows of different folds have no one threshold.
+    decided <- if (is.null(budget %||% if (is_training) fitted_budget)) {
+      by_threshold(fit, scorer, amounts, keys)
+    } else {
+      by_rank(fit, scorer, amounts, budget, given[["weights"]], keys)
+    }
+    if (!is_own_rule) note_far_threshold(fit, scorer$index, amounts, decided$cutoff)
+    decided$choices
   }
-  if (!is_own_rule) note_far_threshold(fit, scorer$index, amounts, cutoff)
   structure(as.integer(choices) + 1L, levels = copied(fit$arms), class = "factor")
+}
+
+check_kept_limits <- function(budget, is_changed_in_training) {
+  if (!is.null(budget)) {
+    fail(
+      "argument", "Another `budget` would break this fit's `limits`, which were set beside its own.",
+      "Use `update(fit, budget = )`."
+    )
+  }
+  if (is_changed_in_training) {
+    fail(
+      "argument", "Under `limits`, the training rows have only the decisions that their folds made.",
+      "Give `newdata` too, or use `update()`."
+    )
+  }
+}
+
+# Both return the `choices`, and the `cutoff` that a unit of the budget had to buy.
+by_threshold <- function(fit, scorer, amounts, keys) {
+  point <- fit$path$points[[scorer$index]]
+  stakes <- core_stakes(amounts, fit$settings)
+  choices <- best_arms(scorer$effects(), point, stakes, scorer$design(), keys)
+  if (is.null(keys)) note_few_lots(point, length(choices))
+  list(choices = choices, cutoff = budget_multiplier(fit, point))
+}
+
+by_rank <- function(fit, scorer, amounts, budget, weights, keys) {
+  effects <- scorer$effects()
+  count <- length(effects[[1]])
+  if (is.null(budget) && has_lots(fit$path$points[[scorer$index]])) keys <- keys %||% seq_len(count)
+  budget <- budget %||% fit$settings$budget
+  check_budget(budget, amounts$price)
+  if (fit$arms_guessed) fail_guessed_arms(fit$arms, "a budget")
+  # Among ties, the earlier rows are served first.
+  queue <- if (!is.null(keys)) order(cpp_lots(keys))
+  rows <- take_scores(chosen = queue, c(amounts, list(
+    effects = effects, weights = scorer_weights(fit, scorer, weights), fold = scorer$fold,
+    count = count
+  )))
+  allocation <- in_core(kind = "fit", cpp_allocate(
+    rows$effects, core_stakes(rows, fit$settings, budget), rows$weights, rows$fold
+  ))
+  if (!is.null(queue)) allocation$choices[queue] <- allocation$choices
+  allocation
 }
 
 # By arm, the chances under the smooth rule.
@@ -73,9 +120,10 @@ smooth_choices <- function(fit, scorer, given) {
   chances <- matrix(0, length(effects[[1]]), length(fit$arms))
   for (part in scorer$smooth_rules()) {
     own <- take_scores(c(amounts, list(effects = effects, count = nrow(chances))), part$rows)
-    chances[part$rows %||% seq_len(nrow(chances)), ] <- unlist(in_core(kind = "fit", cpp_smooth_choices(
-      own$effects, core_stakes(own, fit$settings), part$multipliers, part$alpha / part$scale
-    )))
+    stakes <- with_loads(core_stakes(own, fit$settings), part$loads)
+    chances[part$rows %||% seq_len(nrow(chances)), ] <- unlist(in_core(
+      cpp_smooth_choices(own$effects, stakes, part["multipliers"], part$alpha / part$scale), "fit"
+    ))
   }
   `colnames<-`(chances, copied(fit$arms))
 }

@@ -33,7 +33,8 @@ point_alpha <- function(point, design) {
 # What the smooth rule at a point needs for some `rows`; NULL is all.
 smooth_rule <- function(point, scale, design, rows = NULL) {
   list(
-    rows = rows, alpha = point_alpha(point, design), scale = scale, multipliers = point$multipliers
+    rows = rows, alpha = point_alpha(point, design), scale = scale, multipliers = point$multipliers,
+    loads = expected_loads(point, design)
   )
 }
 

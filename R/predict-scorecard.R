@@ -40,17 +40,42 @@ linear_coefficients <- function(object, gamma = NULL) {
       "Fit with `effect_model = \"linear\"`, or see `moderators()`."
     )
   }
-  model <- object$path$points[[gamma_index(object, gamma)]]$effect
+  points <- model_points(object$path$points[[gamma_index(object, gamma)]]$effect, object)
+  if (ncol(points) == 1) points[, 1] else `colnames<-`(points, object$arms[-1])
+}
+
+# A linear model's points, with a column per output.
+model_points <- function(model, fit) {
   coefficients <- matrix(model$coefficients, ncol = length(model$intercept))
-  points <- lapply(seq_along(model$intercept), function(arm) {
+  do.call(cbind, lapply(seq_along(model$intercept), function(output) {
     linear_points(
-      object$recipe$design, model$terms, model$intercept[arm], model$scale * coefficients[, arm]
+      fit$recipe$design, model$terms, model$intercept[output], model$scale * coefficients[, output]
     )
-  })
-  if (length(points) == 1) {
-    points[[1]]
-  } else {
-    do.call(cbind, rlang::set_names(points, object$arms[-1]))
+  }))
+}
+
+# The `points` of a linear rule's effects, and those of its `tolls` if it has any, on the same items.
+scorecard_points <- function(fit, gamma) {
+  point <- fit$path$points[[gamma_index(fit, gamma)]]
+  points <- cbind(points = linear_coefficients(fit, gamma))
+  models <- Filter(length, point[["loads"]])
+  items <- union(rownames(points), unlist(lapply(models, function(model) {
+    rownames(model_points(model, fit))
+  })))
+  on_items <- function(own) {
+    all <- matrix(0, length(items), ncol(own), dimnames = list(items, colnames(own)))
+    all[rownames(own), ] <- own
+    all
+  }
+  tolls <- learned_tolls(fit, point, function(model) on_items(model_points(model, fit)))
+  list(points = if (is.null(tolls)) points else on_items(points), tolls = tolls)
+}
+
+# By treatment, as text.
+toll_columns <- function(fit, tolls, digits = 4) {
+  if (!is.null(tolls)) {
+    names <- if (ncol(tolls) == 1) "toll" else paste(fit$arms[-1], "toll")
+    rlang::set_names(lapply(asplit(tolls, 2), significant, digits), names)
   }
 }
 
@@ -108,18 +133,23 @@ scorecard_items <- function(recipe, terms) {
 }
 
 scorecard_lines <- function(fit, gamma = NULL, most_lines = 40) {
-  points <- cbind(points = linear_coefficients(fit, gamma))
+  card <- scorecard_points(fit, gamma)
+  points <- card$points
   label <- scorecard_items(fit$recipe, rownames(points))
-  used <- union(1, which(rowSums(points != 0) > 0))
+  used <- union(1, which(rowSums(cbind(points, card$tolls) != 0) > 0))
   shown <- utils::head(used, most_lines)
   # A large intercept cancels against large covariates, such as dates, and then every digit counts.
   digits <- min(4 + max(0, floor(log10(abs(points[1, ]) / fit$path$scale))), 15)
   c(
-    "Scorecard: add up the points to get the effect.",
+    paste0(
+      "Scorecard: add up the points to get the effect",
+      if (!is.null(card$tolls)) ", and likewise the limits' toll", "."
+    ),
     text_table(
       c(
         list(item = label[shown]),
-        lapply(asplit(points[shown, , drop = FALSE], 2), significant, digits)
+        lapply(asplit(points[shown, , drop = FALSE], 2), significant, digits),
+        toll_columns(fit, card$tolls[shown, , drop = FALSE], digits)
       )
     ),
     more_line(length(used) - most_lines, "rule()"),
@@ -129,31 +159,39 @@ scorecard_lines <- function(fit, gamma = NULL, most_lines = 40) {
 
 # How the effects become a decision.
 threshold_text <- function(fit, gamma = NULL, amount = "total") {
-  direction <- fit$settings$direction
-  multiplier <- budget_multiplier(fit, fit$path$points[[gamma_index(fit, gamma)]])
-  by_row <- paste0(
-    if (direction < 0) "minus ", "the row's cost",
-    if (multiplier > 0) {
-      paste(
-        if (direction < 0) " and minus" else " plus", significant(multiplier, 6), "times its price"
-      )
-    }
-  )
-  thresholds <- ifelse(
-    fit$cost$is_constant & (multiplier == 0 | fit$price$is_constant),
-    significant(direction * (fit$cost$mean + multiplier * fit$price$mean), 6), by_row
-  )
-  side <- if (direction > 0) "above" else "below"
-  if (length(thresholds) == 1) {
-    return(
-      paste("Give", quoted(fit$arms[2]), "if the", amount, "is", side, paste0(thresholds, "."))
+  point <- fit$path$points[[gamma_index(fit, gamma)]]
+  thresholds <- threshold_words(fit, point)
+  side <- if (fit$settings$direction > 0) "above" else "below"
+  text <- if (length(thresholds) == 1) {
+    paste("Give", quoted(fit$arms[2]), "if the", amount, "is", side, paste0(thresholds, "."))
+  } else {
+    paste0(
+      "Give the arm whose ", amount, " is furthest ", side, " its threshold (",
+      listed(paste(quoted(fit$arms[-1]), thresholds), Inf), "), or ", quoted(fit$arms[1]),
+      " if none is."
     )
   }
-  paste0(
-    "Give the arm whose ", amount, " is furthest ", side, " its threshold (",
-    listed(paste(quoted(fit$arms[-1]), thresholds), Inf), "), or ", quoted(fit$arms[1]),
-    " if none is."
+  paste0(text, if (has_lots(point)) " Rows that tie draw lots.")
+}
+
+# By treatment.
+threshold_words <- function(fit, point) {
+  direction <- fit$settings$direction
+  multipliers <- if (has_lots(point)) point$multipliers else tickets_of(point)[[1]]$multipliers
+  multiplier <- budget_multiplier(fit, list(multipliers = multipliers))
+  flat <- flat_tolls(fit, multipliers)
+  more <- if (direction < 0) " and minus " else " plus "
+  by_row <- paste0(
+    if (direction < 0) "minus ", "the row's cost",
+    if (multiplier > 0) paste0(more, significant(multiplier, 6), " times its price"),
+    ifelse(flat == 0, "", paste0(more, significant(flat, 6)))
   )
+  fixed <- ifelse(
+    fit$cost$is_constant & (multiplier == 0 | fit$price$is_constant),
+    significant(direction * (fit$cost$mean + multiplier * fit$price$mean + flat), 6), by_row
+  )
+  has_toll <- !is.null(learned_tolls(fit, point, function(model) rbind(model$intercept)))
+  paste0(fixed, if (has_toll) paste0(if (direction < 0) " minus" else " plus", " the toll"))
 }
 
 # Words for each name that coef() can return.

@@ -17,7 +17,8 @@
 #'   gamma, each fold uses the gamma that it chose itself.
 #' @param type String:
 #'   * `"effect"`: each treatment less the control, in outcome units, before any cost;
-#'   * `"decision"`: the arm whose benefit most exceeds its cost, or the control if none does;
+#'   * `"decision"`: the arm whose benefit most exceeds its cost, or the control if none does,
+#'     after the tolls of any budget and [limits][ptcate_limits];
 #'   * `"probability"`: the chance of each treatment under the smooth rule that retargeting
 #'     optimised;
 #'   * `"alpha"`: that rule's sharpness, which is low where the initial fit chooses wrongly;
@@ -29,14 +30,17 @@
 #'   `NULL` is the fit's own. A retargeted fit is sharpest near the cost that it was given, and a
 #'   message says when this is far from it.
 #' @param budget Number: the most to spend per row on these rows, which with the default `price` is
-#'   the share to treat. It buys the most benefit net of cost per unit of price first, earlier rows
-#'   first among ties, and only while that is positive. Training rows compete within their folds.
-#'   With `NULL`, a fit that has a budget applies the threshold that it implied in training, so that
-#'   no new row's decision depends on the others.
+#'   the share to treat. It buys the most benefit net of cost per unit of price first, and only
+#'   while that is positive. Ties go by lot with a `key`, and else to the earlier rows. Training
+#'   rows compete within their folds. With `NULL`, a fit that has a budget applies the threshold
+#'   that it implied in training, so that no new row's decision depends on the others. A fit with
+#'   `limits` takes no other budget, and does not keep them under another `cost` or `price`.
 #' @param weights Column or numeric vector: what each row counts for in a `budget`. `NULL` is the
 #'   fit's own.
 #' @param interval String: `"confidence"` adds an interval to each effect; `"none"` does not.
 #' @param level Number between 0 and 1: that interval's level.
+#' @param key Column or numeric vector of whole numbers, such as an id: fixes each row's lot, where
+#'   rows tie under a budget or limit. `NULL` is the row's number. See [ptcate_limits].
 #' @param ... Must be empty.
 #' @return One value per row, in order: a factor with levels `arms` for `"decision"`, a logical for
 #'   `"supported"`, a matrix with a column per arm for `"outcome"` and `"propensity"`, else numbers.
@@ -54,7 +58,7 @@
 #' @export
 predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL, cost = NULL,
                            budget = NULL, ..., price = NULL, weights = NULL,
-                           interval = "none", level = 0.95) {
+                           interval = "none", level = 0.95, key = NULL) {
   check_dots(list(...), names(formals(predict.ptcate)))
   fit <- reopen_fit(object)
   check_choice(type, "type", prediction_types)
@@ -70,6 +74,7 @@ predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL
   if (!has_budget && any(c("price", "weights") %in% names(given))) {
     fail("argument", "`price` and `weights` apply only under a budget.", "Give `budget` too.")
   }
+  keys <- if (!missing(key)) scorer_keys(rlang::enquo(key), scorer, type)
   values <- switch(if (interval == "none") type else "interval",
     interval = interval_table(fit, scorer, level),
     effect = by_treatment(flag_impossible_effects(fit, scorer$effects()), fit),
@@ -78,7 +83,7 @@ predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL
       chances <- smooth_choices(fit, scorer, given)
       if (ncol(chances) == 2) unname(chances[, 2]) else chances
     },
-    decision = decide(fit, scorer, given, budget),
+    decision = decide(fit, scorer, given, budget, keys),
     supported = scorer$supported() %||% fail(
       "argument", "This fit is from a version that did not learn its support.", "Fit it again."
     ),
@@ -95,6 +100,15 @@ check_budget_type <- function(budget, type) {
   if (!is.null(budget) && type != "decision") {
     fail("argument", "`budget` applies only to decisions.", "Add `type = \"decision\"`.")
   }
+}
+
+scorer_keys <- function(captured, scorer, type) {
+  table <- scorer$table()
+  role <- resolve_role(captured, table, "key")
+  if (!is.null(role) && type != "decision") {
+    fail("argument", "`key` applies only to decisions.", "Add `type = \"decision\"`.")
+  }
+  if (!is.null(role)) read_keys(role, table, scorer$kept)
 }
 
 prediction_types <- c(

@@ -25,10 +25,15 @@ asked_columns <- function(model) {
   unique(question_field(model[["chart"]]$questions, "column"))
 }
 
+cell_values <- function(model) {
+  matrix(model$chart$values, length(model$chart$shares))
+}
+
 chart_rule <- function(fit, index) {
   point <- fit$path$points[[index]]
   chart <- point$effect$chart
-  values <- matrix(chart$values, length(chart$shares))
+  values <- cell_values(point$effect)
+  loads <- lapply(point[["loads"]], function(model) if (length(model) > 0) cell_values(model))
   is_tree <- fit$settings$effect_model$kind == "tree"
   words <- lapply(
     if (is_tree) with_turns(chart$questions) else chart$questions,
@@ -37,27 +42,41 @@ chart_rule <- function(fit, index) {
   layout <- if (is_tree) {
     tree_layout(chart$questions, words)
   } else {
-    card_layout(chart$questions, words, values)
+    card_layout(chart$questions, words, do.call(cbind, c(list(values), loads)))
   }
-  effects <- values[!duplicated(layout$group), , drop = FALSE]
+  first <- !duplicated(layout$group)
+  effects <- values[first, , drop = FALSE]
+  chances <- group_chances(fit, point, values, loads)[first, , drop = FALSE]
+  tolls <- learned_tolls(fit, point, cell_values)[first, , drop = FALSE]
   groups <- cbind(
     layout$groups,
-    share = c(rowsum(chart$shares, layout$group)), decision = group_decisions(fit, point, effects)
+    share = c(rowsum(chart$shares, layout$group)),
+    decision = factor(fit$arms[apply(chances == 1, 1, match, x = TRUE)], fit$arms)
   )
   table <- data.frame(
     groups[c(row(effects)), ],
     effect = c(effects), estimate = NA_real_, std_error = NA_real_, conf_low = NA_real_,
     conf_high = NA_real_, row.names = NULL
   )
+  if (has_lots(point)) table$chance <- c(chances[, -1])
+  table$toll <- c(tolls)
   defaults <- unique(unlist(lapply(words, `[[`, "default")))
   new_rule(
     fit, index,
     table = with_arm(table, fit, c(col(effects))), group = layout$group, nodes = layout[["nodes"]],
     card = layout[["card"]], conditions = layout$conditions,
-    threshold = threshold_text(fit, fit$settings$gamma[index], "effect"),
-    notes = if (length(defaults) > 0) {
-      paste0("Missing values and new levels count as: ", paste(defaults, collapse = "; "), ".")
-    }
+    beside = if (anyNA(chances)) toll_columns(fit, tolls) else list(give = give_text(fit, chances)),
+    threshold = if (anyNA(chances)) {
+      threshold_text(fit, fit$settings$gamma[index], "effect")
+    } else {
+      lot_text(fit, chances)
+    },
+    notes = c(
+      if (length(defaults) > 0) {
+        paste0("Missing values and new levels count as: ", paste(defaults, collapse = "; "), ".")
+      },
+      if (!is.null(tolls)) "The limits weigh in too, so a larger effect need not come first."
+    )
   )
 }
 
@@ -75,13 +94,36 @@ with_turns <- function(questions) {
   questions
 }
 
-# NA where rows with the same effects can get different arms.
-group_decisions <- function(fit, point, effects) {
-  is_shared <- all(fit$cost$is_constant, budget_multiplier(fit, point) == 0 | fit$price$is_constant)
+# Each cell's chance of each arm; NA where that depends on the row's own cost or price.
+group_chances <- function(fit, point, effects, loads) {
+  columns <- function(values) if (!is.null(values)) lapply(asplit(values, 2), c)
   amounts <- list(cost = as.list(fit$cost$mean), price = as.list(fit$price$mean))
-  by_treatment <- lapply(seq_len(ncol(effects)), function(j) effects[, j])
-  arms <- best_arms(by_treatment, point, core_stakes(amounts, fit$settings))
-  factor(fit$arms[if (is_shared) as.integer(arms) + 1 else NA_integer_], fit$arms)
+  stakes <- with_loads(core_stakes(amounts, fit$settings), lapply(loads, columns))
+  tickets <- tickets_of(point)
+  chances <- Reduce(`+`, Map(
+    tickets, diff(c(0, vapply(tickets, `[[`, 0, "until"))),
+    f = function(ticket, chance) {
+      arms <- best_arms(columns(effects), ticket, stakes)
+      chance * outer(as.integer(arms) + 1, seq_along(fit$arms), `==`)
+    }
+  ))
+  is_shared <- all(fit$cost$is_constant, budget_multiplier(fit, point) == 0 | fit$price$is_constant)
+  if (is_shared) round(chances, 12) else chances * NA
+}
+
+give_text <- function(fit, chances) {
+  apply(chances, 1, function(own) {
+    drawn <- setdiff(which(own > 0), if (own[1] < 1) 1)
+    if (any(own == 1)) fit$arms[drawn] else toString(paste(fit$arms[drawn], "to", share_text(own[drawn])))
+  })
+}
+
+lot_text <- function(fit, chances) {
+  if (nrow(chances) == 1) {
+    paste0("Give ", given_text(fit$arms, chances[1, ]), " of rows, by lot.")
+  } else {
+    "Where an arm goes to a share of the rows, they tie, and draw lots for it."
+  }
 }
 
 # `nodes` lists the branches from the top down, each with its `depth` and the `first` and `last` of

@@ -35,12 +35,14 @@
 #'   `as.data.frame()` returns:
 #'   * for a tree, a row per `leaf`, with its `condition`, `share` of the rows, `decision`,
 #'     `effect`, `estimate`, `std_error`, `conf_low` and `conf_high`. The decision is `NA` where it
-#'     depends on the row's own cost or price;
+#'     depends on the row's own cost, price or lot;
 #'   * for a card, the same per band of scores from `score_low` to `score_high`; or with
 #'     `part = "points"`, each `condition` and its `points`;
 #'   * for a linear rule, each `term` of [coef.ptcate()], the `item` in words, and its `points`.
 #'
-#'   With more than two arms, effects have a row per treatment, named in `arm`.
+#'   With more than two arms, effects have a row per treatment, named in `arm`. Where a rule draws
+#'   lots, `chance` is that of the treatment. Where a limit on an outcome or on disparity binds,
+#'   `toll` is what it adds to the treatment's cost. See [ptcate_limits].
 #' @seealso [learner_tree()], [as_sql()]
 #' @examples
 #' trial <- simulate_cate(1000, "sigmoid", noise = 0.5, seed = 1)
@@ -86,12 +88,14 @@ new_rule <- function(fit, index, ...) {
 
 linear_rule <- function(fit, index) {
   gamma <- fit$settings$gamma[index]
-  points <- cbind(linear_coefficients(fit, gamma))
+  card <- scorecard_points(fit, gamma)
+  points <- card$points
   terms <- rownames(points)
   design <- fit$recipe$design
   is_number <- lengths(design$levels) == 0 & !are_two_valued(fit$recipe)
   steps <- abs(design$scale[is_number])[match(terms, design$name[is_number])]
   table <- data.frame(term = terms, item = scorecard_items(fit$recipe, terms), points = c(points))
+  table$toll <- c(card$tolls)
   new_rule(
     fit, index,
     table = with_arm(table, fit, c(col(points))), steps = signif(steps, 1),

@@ -24,21 +24,14 @@ bool is_plain_numbers(SEXP values, size_t rows) {
   return std::none_of(reals, reals + rows, [](double value) { return std::isinf(value); });
 }
 
-// Effects, by treatment, with the stakes of their rows.
-struct Offers {
-  ptcate::Rows rows;
-  ptcate::Stakes stakes;
-  ptcate::Outputs benefits;
-
-  Offers(const Rcpp::List& effects, SEXP stored, const ptcate::Doubles& multipliers)
-      : rows(ptcate::first_rows(Rf_xlength(effects[0]))),
-        stakes(ptcate::stakes_from(ptcate::record_from(stored), rows.size())) {
-    ptcate::require(static_cast<size_t>(effects.size()) == stakes.treatments() &&
-                        multipliers.size() <= stakes.limits.size(),
-                    "the rule does not match its costs and limits");
-    benefits = stakes.benefits(ptcate::outputs_in(effects, rows.size()), rows, multipliers);
-  }
-};
+// Of effects, by treatment, under the stakes of their rows.
+ptcate::Offers offers_from(const Rcpp::List& effects, SEXP stored) {
+  const ptcate::Rows rows = ptcate::first_rows(Rf_xlength(effects[0]));
+  const ptcate::Stakes stakes = ptcate::stakes_from(ptcate::record_from(stored), rows.size());
+  ptcate::require(static_cast<size_t>(effects.size()) == stakes.treatments(),
+                  "the rule does not match its costs and limits");
+  return {stakes, ptcate::outputs_in(effects, rows.size()), rows};
+}
 
 }  // namespace
 
@@ -121,31 +114,42 @@ std::vector<bool> cpp_are_supported(const Rcpp::List& stored, const Rcpp::List& 
   return ptcate::computed(threads_for(table, threads), [&] { return support.holds(table); });
 }
 
-// Returns each row's best arm, from 0.
+// Returns each row's arm, from 0. `keys` are whole numbers, or NULL for the rows' own.
 // [[Rcpp::export(rng = false)]]
-Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes,
-                              const std::vector<double>& multipliers) {
-  return Rcpp::wrap(ptcate::best_arms(Offers(effects, stakes, multipliers).benefits));
+Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes, SEXP tolls, SEXP keys) {
+  const ptcate::Offers offers = offers_from(effects, stakes);
+  const auto given = ptcate::record_from(keys).optional_column<double>(offers.size());
+  const auto key = [&](size_t i) {
+    return given.empty() ? static_cast<int64_t>(i) + 1 : static_cast<int64_t>(given[i]);
+  };
+  return Rcpp::wrap(
+      offers.choices(ptcate::tolls_from(ptcate::record_from(tolls), offers.limits().size()), key));
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_lots(std::vector<double> keys) {
+  for (double& key : keys) key = ptcate::lot_of(static_cast<int64_t>(key));
+  return keys;
 }
 
 // Returns one vector per arm.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_smooth_choices(const Rcpp::List& effects, SEXP stakes,
-                              const std::vector<double>& multipliers, SEXP sharpness) {
-  Offers offers(effects, stakes, multipliers);
-  return to_r(
-      ptcate::smooth_choices(std::move(offers.benefits),
-                             ptcate::record_from(sharpness).column<double>(offers.rows.size())));
+Rcpp::List cpp_smooth_choices(const Rcpp::List& effects, SEXP stakes, SEXP tolls, SEXP sharpness) {
+  const ptcate::Offers offers = offers_from(effects, stakes);
+  const ptcate::Tolls own = ptcate::tolls_from(ptcate::record_from(tolls), offers.limits().size());
+  return to_r(ptcate::smooth_choices(offers.net(own.multipliers),
+                                     ptcate::record_from(sharpness).column<double>(offers.size())));
 }
 
 // Returns the `choices` that spend the first limit best, and their `cutoff`. `fold` may be NULL.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_allocate(const Rcpp::List& effects, SEXP stakes, SEXP weights, SEXP fold) {
-  const Offers offers(effects, stakes, {});
-  const size_t count = offers.rows.size();
-  ptcate::Claims claims{offers.stakes.limits.at(0),
-                        offers.rows,
-                        offers.benefits,
+  const ptcate::Offers offers = offers_from(effects, stakes);
+  const size_t count = offers.size();
+  const ptcate::Rows rows = ptcate::first_rows(count);
+  ptcate::Claims claims{offers.limits().at(0),
+                        rows,
+                        offers.benefits(),
                         ptcate::record_from(weights).column<double>(count),
                         {}};
   if (Rf_isNull(fold) == 0) claims.fold = ptcate::record_from(fold).codes(count, 1, count);

@@ -50,6 +50,14 @@ Doubles Keeper::shortfalls(size_t gauge, const Outputs& expected) const {
   return gaps;
 }
 
+Outputs Keeper::centred(size_t gauge, Outputs expected) const {
+  const Doubles gaps = shortfalls(gauge, expected);
+  for (size_t k = 0; k < gaps.size(); ++k) {
+    for (double& value : expected[k]) value += gaps[k];
+  }
+  return expected;
+}
+
 // Of their weighted mean.
 double Keeper::error_of(Doubles values) const {
   const double mean = weighted_sum(values, weight_);
@@ -96,7 +104,10 @@ Tolls Keeper::tolls(const Offers& offers) const {
   Rows learned;
   for (size_t at = 0; at < stakes_.limits.size(); ++at) {
     bounds.push_back(stakes_.limits[at].bound);
-    if (offers.is_learned(at)) learned.push_back(at);
+    if (!offers.is_learned(at)) continue;
+    learned.push_back(at);
+    // A model that is 0 but for rounding must not break a bound of 0.
+    if (stakes_.gauges[stakes_.limits[at].gauge].kind == Gauge::Kind::kGroups) bounds[at] += 1e-6;
   }
   Doubles best = bounds;
   Doubles aim = bounds;

@@ -18,6 +18,7 @@ class Keeper {
 
   // What must be added to each of a gauge's `expected` columns to give it the measured mean.
   Doubles shortfalls(size_t gauge, const Outputs& expected) const;
+  Outputs centred(size_t gauge, Outputs expected) const;
 
  private:
   struct Reading {

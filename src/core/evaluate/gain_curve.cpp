@@ -123,7 +123,7 @@ Estimate area_of(const Sampling& sampling, const Steps& steps, double instabilit
 double greatest_spend(const Sampling& sampling, const Limit& budget) {
   return sampling.mean([&](size_t i) {
     double dearest = 0;
-    for (const PerRow<double>& price : budget.load) dearest = std::max(dearest, price[i]);
+    for (const Load& price : budget.load) dearest = std::max(dearest, price[i]);
     return dearest;
   });
 }

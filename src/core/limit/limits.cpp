@@ -31,6 +31,7 @@ Gauge gauge_from(const Record& record, size_t rows) {
   if (!record["levels"].empty()) gauge.kind = Gauge::Kind::kGroups;
   if (record["groups"].empty()) return gauge;
   const size_t levels = record["levels"].count();
+  require(levels >= 2 && levels <= rows, "a limit's groups are malformed");
   gauge.group = record["groups"].codes(rows, 0, levels);
   gauge.columns =
       Record(group_contrasts(gauge.group, levels, record["weights"].column<double>(rows), rows));

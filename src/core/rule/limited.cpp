@@ -50,12 +50,8 @@ Limited::Limited(const RuleProblem& problem)
     if (lesson.is_smooth) stakes_.measure(g, harm["scores"], study_.size());
     lesson.values = columns_of(gauge.columns, study_, rows_);
     lesson.resolution = resolution_of(lesson.values);
-    if (!lesson.is_smooth) continue;
-    lesson.values = guide_for(harm["guides"], study_, rows_);
-    const Doubles shortfalls = keeper_.shortfalls(g, lesson.values);
-    for (size_t j = 0; j < shortfalls.size(); ++j) {
-      for (double& value : lesson.values[j]) value += shortfalls[j];
-    }
+    if (lesson.is_smooth)
+      lesson.values = keeper_.centred(g, guide_for(harm["guides"], study_, rows_));
   }
 }
 

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/decide/allocation.h"
-
 namespace ptcate {
 
 std::vector<Outputs> effects_by_model(const std::vector<const Model*>& models, const Table& table,
@@ -22,13 +20,23 @@ std::vector<Outputs> Path::effects(const Table& modifiers, const Rows& rows) con
   return effects_by_model(models, modifiers, rows);
 }
 
-Doubles RuleProblem::multipliers(const Outputs& effects, const Rows& rows) const {
-  Doubles found;
-  for (const Limit& limit : study.stakes.limits) {
-    const Outputs benefits = study.stakes.benefits(effects, rows, found);
-    found.push_back(least_multiplier({limit, rows, benefits, study.weight, {}}));
+Expectations expectations(const std::vector<Model>& loads, const Table& modifiers,
+                          const Rows& rows) {
+  Expectations expected(loads.size());
+  for (size_t g = 0; g < loads.size(); ++g) {
+    if (loads[g].outputs() > 0) expected[g] = predict(loads[g], modifiers, rows);
   }
-  return found;
+  return expected;
+}
+
+Offers PathPoint::offers(Outputs effects, const Study& study, const Rows& rows) const {
+  return {study.stakes, std::move(effects), rows, expectations(loads, study.modifiers, rows)};
+}
+
+Choices PathPoint::choices(Outputs effects, const Study& study, const Rows& rows) const {
+  return offers(std::move(effects), study, rows).choices(tolls, [&](size_t i) {
+    return int64_t{rows[i]} + 1;
+  });
 }
 
 size_t select_gamma(const std::vector<Choices>& choices, const Outputs& benefits,

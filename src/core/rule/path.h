@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "core/decide/offers.h"
 #include "core/nuisance/target.h"
 
 namespace ptcate {
@@ -22,13 +23,18 @@ struct PathPoint {
   Model effect;  // an output per treatment
   Model alpha;   // without its floor
   double floor = 0;
-  Doubles multipliers;  // at which this rule keeps each limit
+  Tolls tolls;
   std::vector<Checkpoint> history;
+  // By gauge, the rule's model of the columns that it cannot read; the others have no outputs.
+  std::vector<Model> loads = {};
 
-  Choices choices(const Outputs& effects, const Stakes& stakes, const Rows& rows) const {
-    return best_arms(stakes.benefits(effects, rows, multipliers));
-  }
+  Offers offers(Outputs effects, const Study& study, const Rows& rows) const;
+  // Rows draw their lots by their numbers.
+  Choices choices(Outputs effects, const Study& study, const Rows& rows) const;
 };
+
+Expectations expectations(const std::vector<Model>& loads, const Table& modifiers,
+                          const Rows& rows);
 
 struct Path {
   std::vector<PathPoint> points;  // one per gamma
@@ -47,9 +53,6 @@ struct RuleProblem {
   const Target& target;
   const RuleSettings& settings;
   Seed seed;
-
-  // The smallest multipliers that keep the limits on these rows.
-  Doubles multipliers(const Outputs& effects, const Rows& rows) const;
 };
 
 // The effects of several models that have equally many outputs.

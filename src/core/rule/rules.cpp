@@ -31,16 +31,7 @@ Path fit_class(const RuleProblem& problem) {
 }  // namespace
 
 Path fit_path(const RuleProblem& problem) {
-  return in_stage("effect model", [&] {
-    Path path = fit_class(problem);
-    const Rows& rows = problem.target.units.rows;
-    run_jobs(problem.study.stakes.limits.empty() ? 0 : path.points.size(), [&](size_t place) {
-      PathPoint& point = path.points[place];
-      point.multipliers =
-          problem.multipliers(predict(point.effect, problem.study.modifiers, rows), rows);
-    });
-    return path;
-  });
+  return in_stage("effect model", [&] { return fit_class(problem); });
 }
 
 }  // namespace ptcate

@@ -7,7 +7,7 @@
 
 namespace ptcate {
 
-// Fits the class that `problem.settings.effect` names, and holds each gamma's rule to the limits.
+// Fits the class that `problem.settings.effect` names. Each holds its rules to the limits.
 Path fit_path(const RuleProblem& problem);
 
 }  // namespace ptcate

@@ -30,7 +30,7 @@ void count_votes(const Study& study, const std::vector<const PathPoint*>& points
                  Outputs& votes) {
   const std::vector<Outputs> effects = effects_at(points, study, rows);
   for (size_t rule = 0; rule < points.size(); ++rule) {
-    const Choices arms = points[rule]->choices(effects[rule], study.stakes, rows);
+    const Choices arms = points[rule]->choices(effects[rule], study, rows);
     for (size_t i = 0; i < rows.size(); ++i) {
       if (arms[i] > 0) votes[arms[i] - 1][rows[i]] += 1 / static_cast<double>(points.size());
     }
@@ -52,8 +52,16 @@ void apply_rules(const Study& study, const Path& path, size_t selected, const Ro
   for (size_t gamma = 0; gamma < effects.size(); ++gamma) {
     const size_t used = gamma == selected ? path.selected : gamma;
     scatter_each(effects[used], rows, out.effects[gamma]);
-    scatter(path.points[used].choices(effects[used], study.stakes, rows), rows, out.choices[gamma]);
+    scatter(path.points[used].choices(effects[used], study, rows), rows, out.choices[gamma]);
   }
+}
+
+// Every learned gauge's columns in turn.
+Outputs expected_loads(const Study& study, const Path& path, const Rows& rows) {
+  Outputs all;
+  for (const Outputs& gauge : expectations(path.points[path.selected].loads, study.modifiers, rows))
+    all.insert(all.end(), gauge.begin(), gauge.end());
+  return all;
 }
 
 Outputs zeros(size_t columns, size_t rows) {
@@ -74,6 +82,7 @@ OutOfFold out_of_fold(const Study& study, const Identification& identification,
     out.effects.push_back(zeros(study.arms - 1, count));
     out.choices.emplace_back(count);
   }
+  Outputs loads = zeros(expected_loads(study, final_path, {0}).size(), count);
   Outputs votes = zeros(study.arms - 1, count);
   std::vector<const PathPoint*> voters = selected_points(folds);
   voters.push_back(&final_path.points[final_path.selected]);
@@ -88,8 +97,10 @@ OutOfFold out_of_fold(const Study& study, const Identification& identification,
            identification.predict(folds[fold].nuisances, study, held, fold))
         scatter_each(columns, held, out.predictions.at(name));
       apply_rules(study, folds[fold].path, final_path.selected, held, out);
+      scatter_each(expected_loads(study, folds[fold].path, held), held, loads);
     });
   });
+  if (!loads.empty()) out.predictions["loads"] = std::move(loads);
   if (folds.size() > 1) out.predictions["votes"] = std::move(votes);
   // Stand-ins come from this split's models too.
   for (const char* name : {"y", "unseen"}) {
@@ -128,7 +139,7 @@ Outputs rule_shares(const Study& study, const Path& path) {
   Outputs shares;
   for (size_t gamma = 0; gamma < effects.size(); ++gamma) {
     shares.push_back(arm_shares(
-        sampling, path.points[gamma].choices(effects[gamma], study.stakes, rows), study.arms - 1));
+        sampling, path.points[gamma].choices(effects[gamma], study, rows), study.arms - 1));
   }
   return shares;
 }

@@ -7,7 +7,7 @@ namespace ptcate {
 
 struct OutOfFold {
   // The identification's, and by treatment the `votes`: the share of the folds' rules and the final
-  // one that give it.
+  // one that give it. Under limits that are learned, the `loads` that the rules expected.
   Predictions predictions;
   // By gamma. The place of the final model's selected gamma holds each fold's own choice.
   std::vector<Outputs> effects;  // then by treatment

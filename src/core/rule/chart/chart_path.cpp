@@ -2,6 +2,7 @@
 
 #include "core/base/jobs.h"
 #include "core/learn/stack/sparse_sum.h"
+#include "core/rule/limited.h"
 
 namespace ptcate {
 namespace {
@@ -13,11 +14,11 @@ constexpr size_t kAmpleRows = 30000;
 constexpr double kLeastFit = 0.002, kLeastFitByError = 0.5;
 // Likewise for what it adds to the value, against the square roots of the two.
 constexpr double kLeastValue = 5e-4, kLeastValueByError = 0.005;
+constexpr size_t kMostSearches = 2;
 
-Outputs smooth_target(const RuleProblem& problem) {
+Outputs smooth_target(const RuleProblem& problem, const Target& target) {
   const Table& modifiers = problem.study.modifiers;
-  const Target& target = problem.target;
-  if (target.is_smooth) return target.values;
+  if (target.is_smooth || target.values.empty()) return target.values;
   const Binning binning = bin_covariates(modifiers, target.units.rows);
   Outputs values(target.values.size());
   run_jobs(values.size(), [&](size_t j) {
@@ -28,14 +29,16 @@ Outputs smooth_target(const RuleProblem& problem) {
   return values;
 }
 
-bool has_ties(const Stakes& stakes, const Rows& rows) {
-  const auto is_flat = [&](const PerRow<double>& amount) {
+// One price per treatment, on which a search can spend exactly.
+bool is_flat_budget(const Stakes& stakes, const Rows& rows) {
+  const auto is_flat = [&](const auto& amount) {
     return std::all_of(rows.begin(), rows.end(),
                        [&](uint32_t row) { return amount[row] == amount[rows[0]]; });
   };
-  return stakes.limits.size() == 1 &&
+  const auto is_price = [&](const Load& load) { return is_flat(load) && load[rows[0]] >= 0; };
+  return stakes.limits.size() == 1 && !stakes.gauges[0].is_learned() &&
          std::all_of(stakes.cost.begin(), stakes.cost.end(), is_flat) &&
-         std::all_of(stakes.limits[0].load.begin(), stakes.limits[0].load.end(), is_flat);
+         std::all_of(stakes.limits[0].load.begin(), stakes.limits[0].load.end(), is_price);
 }
 
 struct Candidate {
@@ -46,16 +49,17 @@ struct Candidate {
 class ChartFitter {
  public:
   ChartFitter(const RuleProblem& problem, bool may_thin)
-      : problem_(problem), stakes_(problem.study.stakes) {
+      : problem_(problem), stakes_(problem.study.stakes), limited_(problem) {
     // A cell that keeps a limit on some of the rows may break it on all.
     const size_t most =
         may_thin && stakes_.limits.empty() ? kAmpleRows : problem.target.units.size();
     const Rows places = thin(problem.target.units, most, problem.seed.stream("thinning"));
     units_ = problem.target.units.subset(places);
-    effects_ = pick_each(smooth_target(problem), places);
-    multipliers_ = problem.multipliers(effects_, units_.rows);
+    effects_ = pick_each(smooth_target(problem, problem.target), places);
+    for (const Target& lesson : limited_.lessons()) loads_.push_back(smooth_target(problem, lesson));
+    multipliers_ = limited_.tolls(effects_, loads_).multipliers;
     double squares = 0;
-    for (const Doubles& benefit : stakes_.benefits(effects_, units_.rows, multipliers_))
+    for (const Doubles& benefit : Offers(stakes_, effects_, units_.rows, loads_).net(multipliers_))
       squares += mean_square(benefit, 0);
     for (const Doubles& effect : effects_) variance_ += mean_square(effect, mean(effect));
     scale_ = problem.settings.scale > 0 ? problem.settings.scale
@@ -64,14 +68,23 @@ class ChartFitter {
 
   double scale() const { return scale_; }
 
-  Grid grid(const ChartSearch& search) const {
-    Outputs targets = effects_;
+  const Doubles& multipliers() const { return multipliers_; }
+
+  // A rule reads each row's own cost and price, so no question need tell them apart.
+  Grid grid(const ChartSearch& search, const Doubles& multipliers) const {
+    Expectations loads = loads_;
+    for (size_t g = 0; g < loads.size(); ++g) {
+      const Record& known = stakes_.gauges[g].columns;
+      if (stakes_.gauges[g].is_learned()) continue;
+      for (const auto& column : known.columns(known.parts().size(), problem_.study.size()))
+        loads[g].push_back({mean(values_at(column, units_.rows))});
+    }
+    Outputs targets = Offers(stakes_, effects_, units_.rows, std::move(loads)).net(multipliers);
     for (size_t j = 0; j < targets.size(); ++j) {
-      double cost = mean(values_at(stakes_.cost[j], units_.rows));
-      for (size_t at = 0; at < multipliers_.size(); ++at)
-        cost += multipliers_[at] * mean(values_at(stakes_.limits[at].load[j], units_.rows));
-      for (double& value : targets[j])
-        value = std::clamp((stakes_.direction * value - cost) / scale_, -1e6, 1e6);
+      const Doubles cost = values_at(stakes_.cost[j], units_.rows);
+      const double usual = mean(cost);
+      for (size_t i = 0; i < cost.size(); ++i)
+        targets[j][i] = std::clamp((targets[j][i] + (cost[i] - usual)) / scale_, -1e6, 1e6);
     }
     return {problem_.study.modifiers, units_, targets, search.most_bins, search.most_axes};
   }
@@ -87,9 +100,9 @@ class ChartFitter {
   std::vector<Merit> merits() const {
     const double weight = std::accumulate(units_.weight.begin(), units_.weight.end(), 0.0);
     std::optional<CellBudget> budget;
-    if (has_ties(stakes_, units_.rows)) {
+    if (is_flat_budget(stakes_, units_.rows)) {
       budget = {{}, stakes_.limits[0].bound * weight * (1 + 1e-12), multipliers_[0] / scale_};
-      for (const PerRow<double>& price : stakes_.limits[0].load)
+      for (const Load& price : stakes_.limits[0].load)
         budget->price.push_back(price[units_.rows[0]]);
     }
     std::vector<Merit> merits;
@@ -100,14 +113,15 @@ class ChartFitter {
 
   Candidate judge(const Sketch& sketch) const {
     Candidate made;
-    made.point.effect = constant_model(Doubles(effects_.size()));
-    made.point.effect.chart = with_effects(sketch);
+    made.point.effect = with_means(sketch, effects_);
+    for (const Target& lesson : limited_.lessons())
+      made.point.loads.push_back(lesson.values.empty() ? Model() : with_means(sketch, lesson.values));
     // Nothing is smoothed, so alpha is as sharp as it may be.
     made.point.alpha = constant_model({0});
     made.point.floor = problem_.settings.floors.back();
     const Outputs fitted = predict(made.point.effect, problem_.study.modifiers, units_.rows);
-    made.point.multipliers = problem_.multipliers(fitted, units_.rows);
-    const Choices choices = made.point.choices(fitted, stakes_, units_.rows);
+    made.point.tolls = limited_.tolls(made.point);
+    const Choices choices = made.point.choices(fitted, problem_.study, units_.rows);
     Doubles gains(units_.size());
     for (size_t i = 0; i < gains.size(); ++i) {
       const size_t arm = choices[i];
@@ -135,43 +149,62 @@ class ChartFitter {
     return mean(values) / static_cast<double>(effects_.size());
   }
 
-  Chart with_effects(const Sketch& sketch) const {
+  Model with_means(const Sketch& sketch, const Outputs& values) const {
     const size_t cells = sketch.band.size();
     Chart chart{sketch.questions, {}, Doubles(cells)};
     Doubles weight(cells);
-    Outputs sums(effects_.size(), Doubles(cells));
+    Outputs sums(values.size(), Doubles(cells));
     for (size_t i = 0; i < units_.size(); ++i) {
       const size_t cell = chart.cell(problem_.study.modifiers, units_.rows[i]);
       chart.shares[cell] += units_.weight[i];
       weight[sketch.band[cell]] += units_.weight[i];
       for (size_t j = 0; j < sums.size(); ++j)
-        sums[j][sketch.band[cell]] += units_.weight[i] * effects_[j][i];
+        sums[j][sketch.band[cell]] += units_.weight[i] * values[j][i];
     }
     const double total = std::accumulate(weight.begin(), weight.end(), 0.0);
     for (double& share : chart.shares) share /= total;
     for (const Doubles& sum : sums) {
-      Doubles& values = chart.values.emplace_back();
-      for (const uint32_t band : sketch.band) values.push_back(sum[band] / weight[band]);
+      Doubles& means = chart.values.emplace_back();
+      for (const uint32_t band : sketch.band) means.push_back(sum[band] / weight[band]);
     }
-    return chart;
+    Model model = constant_model(Doubles(values.size()));
+    model.chart = std::move(chart);
+    return model;
   }
 
   const RuleProblem& problem_;
   const Stakes& stakes_;
+  Limited limited_;
   Units units_;
   Outputs effects_;
+  Expectations loads_;
   Doubles multipliers_;
   double variance_ = 0, scale_ = 0;
 };
+
+// The multipliers of the best rule of all may not suit a chart. So where a limit binds, the search
+// is made again halfway to those of its own last chart.
+std::vector<Candidate> searched(const ChartFitter& fitter, const ChartSearch& search) {
+  std::vector<Candidate> candidates{fitter.judge({{}, {0}})};
+  const std::vector<Merit> merits = fitter.merits();
+  Doubles multipliers = fitter.multipliers();
+  for (size_t round = 0; round < kMostSearches; ++round) {
+    const std::vector<Sketch> sketches = search.run(fitter.grid(search, multipliers), merits);
+    const size_t first = candidates.size();
+    candidates.resize(first + sketches.size());
+    run_jobs(sketches.size(), [&](size_t at) { candidates[first + at] = fitter.judge(sketches[at]); });
+    const Doubles& own = candidates.back().point.tolls.multipliers;
+    if (merits[0].budget || own == multipliers) break;
+    for (size_t at = 0; at < own.size(); ++at) multipliers[at] = (multipliers[at] + own[at]) / 2;
+  }
+  return candidates;
+}
 
 }  // namespace
 
 Path fit_chart_path(const RuleProblem& problem, const ChartSearch& search) {
   const ChartFitter fitter(problem, search.may_thin);
-  std::vector<Sketch> sketches = search.run(fitter.grid(search), fitter.merits());
-  sketches.insert(sketches.begin(), {{}, {0}});
-  std::vector<Candidate> candidates(sketches.size());
-  run_jobs(sketches.size(), [&](size_t at) { candidates[at] = fitter.judge(sketches[at]); });
+  const std::vector<Candidate> candidates = searched(fitter, search);
   Path path{{}, fitter.scale(), 0, 0};
   Doubles values;
   for (const double gamma : problem.settings.gammas) {

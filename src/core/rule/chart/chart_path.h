@@ -2,7 +2,7 @@
 //
 // The search sees a smooth target, since one on raw scores mostly finds their noise, and each
 // treatment's mean cost. Each gamma then takes, of all the charts found, the one with the lowest
-// loss under the rows' own costs and the budget. That target has no noise for a few questions to
+// loss under the rows' own costs and the limits. That target has no noise for a few questions to
 // chase, so gamma too is selected on it, with no rows held out.
 #pragma once
 

@@ -26,8 +26,13 @@ std::pair<double, uint8_t> downgrade(const CellBudget& budget, const double* cel
   return first;
 }
 
-// Raises the multiplier until the budget holds, as least_multiplier() will on the rows.
-Choices within_budget(const CellBudget& budget, const Doubles& cells, size_t width) {
+struct Spending {
+  Choices arms;
+  double by_lot = 0;  // what the rest of the funds buys among the last cells that had to yield
+};
+
+// Raises the multiplier until the budget holds.
+Spending within_budget(const CellBudget& budget, const Doubles& cells, size_t width) {
   Choices arms(cells.size() / width);
   std::vector<std::pair<double, uint8_t>> next(arms.size(), {HUGE_VAL, 0});
   double spent = 0;
@@ -38,9 +43,11 @@ Choices within_budget(const CellBudget& budget, const Doubles& cells, size_t wid
     next[c] = downgrade(budget, cell, arms[c]);
     spent += price_of(budget, arms[c]) * cell[0];
   }
+  double last_rate = 0;
   while (spent > budget.funds) {
     const double rate = std::min_element(next.begin(), next.end())->first;
     if (!(rate < HUGE_VAL)) break;
+    last_rate = rate;
     for (size_t c = 0; c < arms.size(); ++c) {
       if (next[c].first > rate + 1e-9 * std::abs(rate)) continue;
       spent -= (price_of(budget, arms[c]) - price_of(budget, next[c].second)) * cells[c * width];
@@ -48,7 +55,7 @@ Choices within_budget(const CellBudget& budget, const Doubles& cells, size_t wid
       next[c] = downgrade(budget, &cells[c * width], arms[c]);
     }
   }
-  return arms;
+  return {std::move(arms), last_rate * std::max(budget.funds - spent, 0.0)};
 }
 
 }  // namespace
@@ -65,14 +72,14 @@ double Merit::of(const Doubles& cells, double to_beat) const {
   // No rule within the budget is worth more than the Lagrangian.
   const double bound = blend(fit, value + budget->multiplier * budget->funds);
   if (bound <= to_beat) return bound;
-  const Choices arms = choices(cells);
-  value = 0;
+  const auto [arms, by_lot] = within_budget(*budget, cells, width);
+  value = by_lot;
   for (size_t c = 0; c < arms.size(); ++c) value += gross_of(*budget, &cells[c * width], arms[c]);
   return blend(fit, value);
 }
 
 Choices Merit::choices(const Doubles& cells) const {
-  if (budget) return within_budget(*budget, cells, width);
+  if (budget) return within_budget(*budget, cells, width).arms;
   Choices arms(cells.size() / width);
   for (size_t c = 0; c < arms.size(); ++c)
     arms[c] = best_arm(width - 1, [&](size_t j) { return cells[c * width + j + 1]; });

@@ -11,7 +11,7 @@
 
 namespace ptcate {
 
-// A budget that buys whole cells or nothing of them, since their rows tie.
+// A budget buys whole cells, and with what is left a part of the next, by lot.
 struct CellBudget {
   Doubles price;      // by treatment
   double funds;       // for all the weight

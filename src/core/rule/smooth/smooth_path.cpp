@@ -1,6 +1,7 @@
 #include "core/rule/smooth/smooth_path.h"
 
 #include "core/base/jobs.h"
+#include "core/rule/limited.h"
 #include "core/rule/smooth/steps.h"
 
 namespace ptcate {
@@ -99,12 +100,31 @@ Model alpha_model(const InitialFit& initial, const Network& network) {
   return alpha;
 }
 
+// Each by the first step of the effect model itself.
+std::vector<Model> learned_loads(const RuleProblem& problem, const Limited& limited) {
+  RuleSettings settings = problem.settings;
+  settings.scale = 0;
+  std::vector<Model> loads(limited.lessons().size());
+  run_jobs(loads.size(), [&](size_t g) {
+    const Target& lesson = limited.lessons()[g];
+    if (lesson.values.empty()) return;
+    const InitialFit fit =
+        fit_initial({problem.study, lesson, settings, problem.seed.stream("loads")});
+    loads[g] = limited.centred(g, fit.model(fit.trained.network));
+  });
+  return loads;
+}
+
 }  // namespace
 
 Path fit_smooth_path(const RuleProblem& problem) {
   const RuleSettings& settings = problem.settings;
   const InitialFit initial = fit_initial(problem);
-  const Retargeter steps(initial, problem);
+  const Limited limited(problem);
+  PathPoint plain{initial.model(initial.trained.network), {}, 0, {}, {},
+                  learned_loads(problem, limited)};
+  plain.tolls = limited.tolls(plain);
+  const Retargeter steps(initial, problem, plain);
   const PathFitter fitter(initial, steps, settings, problem.seed.stream("retargeting"));
   const Rows& validation = initial.split.validation;
   Path path{std::vector<PathPoint>(settings.gammas.size()), steps.scale(), initial.plan.ridge, 0};
@@ -113,8 +133,10 @@ Path fit_smooth_path(const RuleProblem& problem) {
     const Candidate held_out = fitter.at(settings.gammas[place]);
     choices[place] = pick(best_arms(steps.u(held_out.g.network)), validation);
     const Candidate fit = fitter.on_all_rows(held_out, settings.gammas[place]);
-    path.points[place] = {initial.model(fit.g.network), alpha_model(initial, fit.alpha),
-                          settings.floors[fit.floor], {}, fit.g.history};
+    PathPoint& point = path.points[place];
+    point = {initial.model(fit.g.network), alpha_model(initial, fit.alpha),
+             settings.floors[fit.floor], plain.tolls, fit.g.history, plain.loads};
+    if (settings.gammas[place] > 0) point.tolls = limited.tolls(point);
   });
   Outputs benefits;
   for (const Floats& t : steps.t()) {

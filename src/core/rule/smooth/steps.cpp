@@ -29,24 +29,25 @@ float of_arm(const std::vector<Floats>& by_treatment, size_t arm, size_t i) {
 
 }  // namespace
 
-Retargeter::Retargeter(const InitialFit& initial, const RuleProblem& problem)
+Retargeter::Retargeter(const InitialFit& initial, const RuleProblem& problem,
+                       const PathPoint& limited)
     : initial_(initial),
       settings_(problem.settings),
       least_alpha_steps_(
           problem.target.is_smooth && starts_from_sparse_sum(settings_.effect) ? 40 : 150),
       scale_(settings_.scale) {
-  const Stakes& stakes = problem.study.stakes;
-  const Rows& rows = initial.units.rows;
-  const Outputs effects = initial.effects(initial.trained.network);
-  const Doubles multipliers = problem.multipliers(effects, rows);
+  const auto net = [&](Outputs effects) {
+    return limited.offers(std::move(effects), problem.study, initial.units.rows)
+        .net(limited.tolls.multipliers);
+  };
   if (scale_ == 0) {
     scale_ = std::max(
-        root_mean_square(stakes.benefits(effects, rows, multipliers), initial.units.weight),
+        root_mean_square(net(initial.effects(initial.trained.network)), initial.units.weight),
         problem.target.resolution);
   }
-  gain_ = static_cast<float>(stakes.direction * initial.unit / scale_);
-  t_ = in_units(stakes.benefits(initial.target, rows, multipliers), scale_);
-  offset_ = in_units(stakes.benefits(initial.base_values, rows, multipliers), scale_);
+  gain_ = static_cast<float>(problem.study.stakes.direction * initial.unit / scale_);
+  t_ = in_units(net(initial.target), scale_);
+  offset_ = in_units(net(initial.base_values), scale_);
 }
 
 std::vector<Floats> Retargeter::u(const Network& g) const {

@@ -1,5 +1,5 @@
 // Steps 2 and 3 of the algorithm, in the units u = (g - c) / s and t = (T - c) / s, where c is the
-// cost plus what a budget adds, and g and T are negated where a lower outcome is better.
+// cost plus what the limits add, and g and T are negated where a lower outcome is better.
 //
 // The paper has one treatment and smooths the decision by sigmoid(alpha u). With several it is the
 // softmax of alpha u beside the control's 0, which is our extension and the same for one.
@@ -11,7 +11,8 @@ namespace ptcate {
 
 class Retargeter {
  public:
-  Retargeter(const InitialFit& initial, const RuleProblem& problem);
+  // `limited` has the rule's models of its loads, and its tolls at gamma = 0.
+  Retargeter(const InitialFit& initial, const RuleProblem& problem, const PathPoint& limited);
 
   double scale() const { return scale_; }
   // Both by treatment.
