@@ -160,7 +160,7 @@ scorecard_lines <- function(fit, gamma = NULL, most_lines = 40) {
 # How the effects become a decision.
 threshold_text <- function(fit, gamma = NULL, amount = "total") {
   point <- fit$path$points[[gamma_index(fit, gamma)]]
-  thresholds <- threshold_words(fit, point)
+  thresholds <- thresholds_in_words(fit, point)
   side <- if (fit$settings$direction > 0) "above" else "below"
   text <- if (length(thresholds) == 1) {
     paste("Give", quoted(fit$arms[2]), "if the", amount, "is", side, paste0(thresholds, "."))
@@ -175,7 +175,7 @@ threshold_text <- function(fit, gamma = NULL, amount = "total") {
 }
 
 # By treatment.
-threshold_words <- function(fit, point) {
+thresholds_in_words <- function(fit, point) {
   direction <- fit$settings$direction
   multipliers <- if (has_lots(point)) point$multipliers else tickets_of(point)[[1]]$multipliers
   multiplier <- budget_multiplier(fit, list(multipliers = multipliers))
