@@ -5,6 +5,8 @@
 #' price, the spend is the share treated, and each row gets its best treatment. Read a budget's
 #' worth off it. Rows that tie are treated in equal part, so their order cannot matter.
 #'
+#' The curve ignores a fit's `limits`; `plot(fit, "limits")` keeps them.
+#'
 #' Training rows are ranked within their folds. The bands hold at each spend separately; see
 #' [ptcate_inference]. For a test of whether effects vary at all, use [calibration()].
 #'
@@ -60,8 +62,9 @@ gain_curve <- function(fit, newdata = NULL, gamma = NULL, shares = 0:100 / 100, 
 }
 
 priced_rows <- function(fit, newdata, given) {
-  # The curve spends, whether or not the fit had a budget.
-  if (!has_budget(fit)) fit$settings$budget <- Inf
+  # The curve spends, whether or not the fit had a budget, and goes by the effects alone.
+  fit$settings[c("budget", "limits")] <- list(Inf, NULL)
+  fit$path$points <- lapply(fit$path$points, function(point) c(point["effect"], multipliers = 0))
   rows <- scored_rows(fit, newdata, given, "`gain_curve()`", free = "price")
   if (is.null(newdata) && length(given) > 0) {
     scorer <- training_scorer(fit, 1)
