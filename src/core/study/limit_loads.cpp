@@ -55,13 +55,13 @@ Stakes measured_stakes(Stakes stakes, const Record& rows) {
   return stakes;
 }
 
-Stakes blanket_stakes(const Stakes& stakes, const Record& rows) {
-  Stakes own = measured_stakes(stakes, rows);
+Study as_judged(Study study, const Record& rows) {
+  Stakes& own = study.stakes = measured_stakes(study.stakes, rows);
   for (size_t g = 0; g < own.gauges.size(); ++g) {
     if (own.gauges[g].kind != Gauge::Kind::kGroups) continue;
     own.measure(g, Record(Outputs(own.gauges[g].columns.parts().size(), Doubles(1))), 1);
   }
-  return own;
+  return study;
 }
 
 }  // namespace ptcate

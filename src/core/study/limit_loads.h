@@ -20,7 +20,7 @@ Scores further_scores(const Record& rows, const std::string& name, Record& own);
 // The stakes with each such limit's loads as the fit's table has them.
 Stakes measured_stakes(Stakes stakes, const Record& rows);
 
-// The same for a rule that ignores the covariates, which leaves no gap between groups.
-Stakes blanket_stakes(const Stakes& stakes, const Record& rows);
+// The study with those stakes, as they hold for a baseline, which leaves no gap between groups.
+Study as_judged(Study study, const Record& rows);
 
 }  // namespace ptcate
