@@ -26,13 +26,13 @@ check_limits_hold <- function(rows, settings) {
 # `beyond` is how far each end must give way.
 fail_conflict <- function(ends, beyond, joint, named = ends[beyond > 0]) {
   nearest <- unlist(Map(ends[beyond > 0], beyond[beyond > 0], f = function(end, excess) {
-    end_text(end, end$sign * rounded_up(end$sign * end$bound + excess))
+    limit_text(end, end$sign * rounded_up(end$sign * end$bound + excess))
   }))
   fail(
     c("limits", "argument"),
     paste0(
       if (length(named) == 1) "This limit cannot hold: " else "These limits cannot all hold: ",
-      paste(vapply(named, end_text, ""), collapse = "; "), "."
+      paste(vapply(named, limit_text, ""), collapse = "; "), "."
     ),
     paste0("The nearest that could: ", paste(nearest, collapse = joint), ".")
   )

@@ -33,7 +33,7 @@ limits_table <- function(fit) {
   # Retargeting bends the effects, and their multipliers with them.
   multipliers <- fit$path$points[[1]]$multipliers
   data.frame(
-    limit = vapply(ends, end_text, ""), bound = field("bound"), estimate = shown("estimate"),
+    limit = vapply(ends, limit_text, ""), bound = field("bound"), estimate = shown("estimate"),
     conf_low = pmin(shown("conf_low"), shown("conf_high")),
     conf_high = pmax(shown("conf_low"), shown("conf_high")),
     shadow_price = vapply(ends, function(end) 0 + end$sign * sum(multipliers[end$sides]), 0)

@@ -207,7 +207,7 @@ limit_ends <- function(records) {
   }))
 }
 
-end_text <- function(end, bound = end$bound) {
+limit_text <- function(end, bound = end$bound) {
   bound_text(end$limit, end$end, bound)
 }
 
