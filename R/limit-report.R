@@ -50,9 +50,13 @@ caution_broken_limits <- function(fit) {
   is_learned <- vapply(ends, function(end) is_learned_limit(end$limit), TRUE)
   broken <- which(is_learned & fit$results$limits$conf_low > room + 1e-9)
   if (length(broken) > 0) {
+    own <- limits_table(fit)[broken[1], ]
     caution(
       "limits",
-      paste0("Out of fold, the rule clearly breaks a limit. ", limit_lines(fit)[broken[1] + 1]),
+      paste0(
+        "Out of fold, the rule breaks the limit of ", own$limit, ": it has ",
+        interval_text(own$estimate, own$conf_low, own$conf_high), "."
+      ),
       "Use a more flexible `effect_model`, or more `modifiers`."
     )
   }
@@ -63,7 +67,8 @@ limit_lines <- function(fit) {
     return(NULL)
   }
   table <- limits_table(fit)
-  values <- unlist(Map(interval_text, table$estimate, table$conf_low, table$conf_high))
+  decimals <- lapply((table$conf_high - table$conf_low) / 4, decimals_for)
+  values <- unlist(Map(fixed, table$estimate, decimals))
   c(
     paste0("Limits, with the rule's ", if (!is_in_sample(fit)) "out-of-fold ", "values:"),
     paste0("  ", table$limit, ": ", values, ifelse(table$shadow_price == 0, "; does not bind", ""))

@@ -34,6 +34,9 @@
 #'   shifts its threshold by the modifiers that predict it. The law may forbid either;
 #' * that the outcome was fairly measured, or that equal shares are fair where needs differ.
 #'
+#' A bound below the shares' sampling error can cost gain even where the groups are alike, since the
+#' rule then closes gaps that chance made.
+#'
 #' @section Ties and lots:
 #' Rows that tie at a threshold, as all rows of a tree's leaf do, share what is left by lot. A row's
 #' lot comes from its `key`, a whole number such as an id, and uses no random numbers: the same key
