@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Learn a rule
-    contents: [ptcate, update.ptcate, ptcate_control, learner_mlp, learner_tree, learner_ranger]
+    contents: [ptcate, update.ptcate, ptcate_limits, ptcate_control, learner_mlp, learner_tree, learner_ranger]
   - title: Ask whether targeting pays
     contents: [summary.ptcate, plot.ptcate, policy_value, gain_curve]
   - title: Read and apply the rule

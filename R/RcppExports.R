@@ -77,6 +77,18 @@ cpp_pseudo_outcomes <- function(rows, type) {
     .Call(`_ptcate_cpp_pseudo_outcomes`, rows, type)
 }
 
+cpp_limit_values <- function(rows, stakes, sides) {
+    .Call(`_ptcate_cpp_limit_values`, rows, stakes, sides)
+}
+
+cpp_limit_excesses <- function(rows, stakes, yielding) {
+    .Call(`_ptcate_cpp_limit_excesses`, rows, stakes, yielding)
+}
+
+cpp_limit_tradeoffs <- function(rows, stakes, sides, bounds, threads) {
+    .Call(`_ptcate_cpp_limit_tradeoffs`, rows, stakes, sides, bounds, threads)
+}
+
 cpp_gradient <- function(problem, reference) {
     .Call(`_ptcate_cpp_gradient`, problem, reference)
 }
@@ -113,12 +125,16 @@ cpp_are_supported <- function(stored, design, threads) {
     .Call(`_ptcate_cpp_are_supported`, stored, design, threads)
 }
 
-cpp_best_arms <- function(effects, stakes, multipliers) {
-    .Call(`_ptcate_cpp_best_arms`, effects, stakes, multipliers)
+cpp_best_arms <- function(effects, stakes, tolls, keys) {
+    .Call(`_ptcate_cpp_best_arms`, effects, stakes, tolls, keys)
 }
 
-cpp_smooth_choices <- function(effects, stakes, multipliers, sharpness) {
-    .Call(`_ptcate_cpp_smooth_choices`, effects, stakes, multipliers, sharpness)
+cpp_lots <- function(keys) {
+    .Call(`_ptcate_cpp_lots`, keys)
+}
+
+cpp_smooth_choices <- function(effects, stakes, tolls, sharpness) {
+    .Call(`_ptcate_cpp_smooth_choices`, effects, stakes, tolls, sharpness)
 }
 
 cpp_allocate <- function(effects, stakes, weights, fold) {

@@ -15,6 +15,8 @@ fit_study <- function(study, learners, settings, ...) {
 run_fit <- function(study, learners, settings, control, threads, verbose) {
   check_pseudo_outcome(settings$pseudo_outcome, study$treatment$arms)
   settings$budget <- study[["budget"]]
+  settings$limits <- study[["limits"]]
+  check_limits_hold(study$rows, settings)
   rows <- with_outcome_fields(study$rows, study$outcome)
   rows$identification <- study$identification
   data <- core_data(rows, study$covariates$design, study$outcome$is_binary, settings)
@@ -30,13 +32,13 @@ run_fit <- function(study, learners, settings, control, threads, verbose) {
     run$results$also <- rlang::set_names(run$further_results, names(study$also))
   }
   run$settings <- replace(settings, "clip", run$clip)
-  run
+  with_limit_values(run)
 }
 
 core_data <- function(rows, design, is_binary, settings) {
   list(
     covariates = design, modifiers = design, rows = c(rows, is_binary = is_binary),
-    stakes = core_stakes(rows, settings)
+    stakes = measured_stakes(rows, settings)
   )
 }
 

@@ -10,7 +10,8 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   check_arms(roles$arms)
   source <- outcome_source(model, table, whole)
   columns <- lapply(roles[role_arguments], role_columns)
-  further <- further_sources(roles[["also"]], table, source)
+  also <- with_limited_outcomes(roles[["also"]], roles[["limits"]], table, source)
+  further <- further_sources(also, table, source)
   columns$also <- further_needs(further)
   blueprints <- read_blueprints(model, modifiers, table, source, columns)
   check_further_apart(further, blueprints$covariates$needs, columns$treatment)
@@ -33,8 +34,13 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   further <- lapply(further, read_further, rows, treatment$arms, folds)
   further <- c(other_causes(source, outcome$reading, rows, names(further)), further)
   if (length(further) > 0) rows$also <- lapply(further, `[[`, "rows")
+  limited <- read_limits(roles[["limits"]], list(
+    table = table, rows = rows, treatment = treatment, outcomes = names(rows[["also"]]),
+    later = setdiff(c(source$needs, columns$also, columns$treatment), blueprints$covariates$needs)
+  ))
+  rows$groups <- limited$groups
 
-  needed <- c(blueprints$covariates$needs, source$needs, unlist(columns))
+  needed <- c(blueprints$covariates$needs, source$needs, unlist(columns), names(limited$groups))
   others <- code_other_columns(table, needed, rows$kept)
   ids <- setdiff(columns$clusters, blueprints$covariates$needs)
   meanings <- learn_meanings(table, setdiff(needed, ids), others)
@@ -45,7 +51,7 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   list(
     table = table, rows = rows, covariates = covariates, treatment = treatment,
     identification = kind$identification,
-    roles = remembered_roles(roles), budget = roles[["budget"]],
+    roles = remembered_roles(roles), budget = roles[["budget"]], limits = limited$records,
     cost = amount_summary(amounts$cost, rows$cost),
     price = amount_summary(amounts$price, rows$price),
     # Any warning about these columns was given with the covariates.

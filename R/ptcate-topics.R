@@ -26,7 +26,7 @@
 #' which ptcate does not do. Fit on a random sample that fits in memory, and score the whole table
 #' in chunks: a row's effect and decision do not depend on the other rows. For a budget, give it
 #' to [ptcate()], which turns it into a threshold, and not to `predict()`, which would spend it
-#' within each chunk.
+#' within each chunk. Rows that tie under it draw lots, which a `key` makes the same in any chunk.
 #'
 #' @examples
 #' fit <- slim(ptcate(y ~ x, simulate_cate(500, seed = 1), "treatment", seed = 1, threads = 2))

@@ -67,7 +67,7 @@
 #' @param budget Number: the most that the rule may spend per row on average. With the default
 #'   `price` it is the share treated. The rule is trained, selected and judged under it.
 #' @param price What each treatment spends of the `budget`, in the forms of `cost`.
-#' @param limits A limit on the rule, or a list of them. `budget` is one more.
+#' @param limits A limit on the rule, or a list of them: see [ptcate_limits]. `budget` is one more.
 #' @param horizon Number or `difftime`: for an outcome `Surv(time, status)`, the time up to which
 #'   arms are compared. See [ptcate_censoring].
 #' @param estimand String: `"rmst"`, the mean time without the event up to `horizon`; `"survival"`,
@@ -172,6 +172,7 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   settings <- fit_settings(learners, gamma, pseudo_outcome, folds, maximize, seed, control)
   roles[c("arms", "propensity", "budget")] <- list(arms, learners$known_propensity, budget)
   roles$also <- also
+  roles$limits <- as_limits(limits)
   study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
   study$outcome$kind <- outcome_kind(study$outcome$reading)
   fit <- fit_study(study, learners, settings, control, threads, verbose)

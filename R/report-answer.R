@@ -18,7 +18,7 @@ answer_lines <- function(fit, judgement) {
     variation = variation_text(fit),
     action = c(
       paste(c(advice_text(fit, judgement), share_line(fit, judgement)), collapse = " "),
-      further_lines(fit)
+      further_lines(fit), limit_lines(fit)
     ),
     certainty = c(verdict_text(fit, judgement), chance_text(fit)),
     settling = settling_text(fit, judgement)

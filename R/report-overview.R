@@ -130,7 +130,8 @@ overview_caption <- function(fit, shown, groups, is_picked, has_gains) {
 # By treatment, the effect at which it pays for the average row.
 thresholds <- function(fit, index = gamma_index(fit, NULL)) {
   multiplier <- budget_multiplier(fit, fit$path$points[[index]])
-  fit$settings$direction * (fit$cost$mean + multiplier * fit$price$mean)
+  flat <- flat_tolls(fit, fit$path$points[[index]]$multipliers)
+  fit$settings$direction * (fit$cost$mean + multiplier * fit$price$mean + flat)
 }
 
 cost_lines <- function(fit, shown) {
@@ -180,9 +181,10 @@ overview_effects <- function(fit, judgement, shown, covariates) {
   rows <- take_scores(fit$rows, chosen)
   table <- table_rows(training_table(fit), chosen)
   index <- gamma_index(fit, NULL)
+  design <- apply_recipe(fit$recipe, table)
   choices <- as.integer(best_arms(
-    rule_effects(fit, index, apply_recipe(fit$recipe, table)), fit$path$points[[index]],
-    core_stakes(rows, fit$settings)
+    rule_effects(fit, index, design), fit$path$points[[index]], core_stakes(rows, fit$settings),
+    design
   ))
   everyone <- structure(rep(1L, rows$count), levels = everyone_label, class = "factor")
   groupings <- c(list(everyone), if (is.null(covariates)) {

@@ -19,6 +19,7 @@
 #'   * `"overlap"`: the propensities in each arm, which should cover the same range;
 #'   * `"survival"`: for a censored outcome, the adjusted survival or incidence curves under the rule and under
 #'     each arm, from at most 50,000 rows. The plot's `data` holds them with their intervals;
+#'   * `"limits"`: the gain as each bound of the budget and [limits][ptcate_limits] moves;
 #'   * `"loss"`: the effect model's training and validation loss.
 #' @param covariate String: the column for `"effect"` and `"alpha"`, or a character vector: those
 #'   that form the groups of `"overview"`. `NULL` is what the effect model relies on most, or the
@@ -37,7 +38,8 @@ plot.ptcate <- function(x, type = "overview", covariate = NULL, gamma = NULL, ..
   check_dots(list(...), names(formals(plot.ptcate)))
   x <- open_fit(x)
   check_choice(
-    type, "type", c("overview", "tradeoff", "effect", "alpha", "overlap", "loss", "survival")
+    type, "type",
+    c("overview", "tradeoff", "effect", "alpha", "overlap", "loss", "survival", "limits")
   )
   indices <- unique(vapply(gamma %||% c(0, x$gamma), gamma_index, 0L, fit = x))
   by_row <- c("effect", "alpha", "overlap", "survival", if (!is.null(covariate)) "overview")
@@ -47,6 +49,7 @@ plot.ptcate <- function(x, type = "overview", covariate = NULL, gamma = NULL, ..
     tradeoff = plot_tradeoff(x),
     overlap = plot_overlap(x),
     survival = plot_survival(x),
+    limits = plot_limits(x),
     loss = plot_loss(x, indices),
     plot_along(x, type, covariate, indices)
   )

@@ -65,7 +65,7 @@ summary.ptcate <- function(object, ...) {
     policy_value = judgement$table, baseline = baseline,
     gain = judgement$gain, verdict = judgement$verdict, gamma = object$gamma,
     in_sample = is_in_sample(object), poor_overlap = object$results$overlap$is_poor,
-    baseline_shares = rlang::set_names(shares, copied(object$arms))
+    baseline_shares = rlang::set_names(shares, copied(object$arms)), limits = limits_table(object)
   )
   text <- c(answer_lines(object, judgement), list(details = detail_lines(object, judgement)))
   text$average <- with_robustness(text$average, object)

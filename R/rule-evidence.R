@@ -21,7 +21,8 @@ stability_lines <- function(fit, index, design) {
     return("Stability: unknown, since the fit has one fold.")
   }
   point <- fit$path$points[[index]]
-  choices <- best_arms(rule_effects(fit, index, design), point, core_stakes(rows, fit$settings))
+  stakes <- core_stakes(rows, fit$settings)
+  choices <- best_arms(rule_effects(fit, index, design), point, stakes, design)
   agreement <- row_mean(rows, choices == rows$choices[[index]])$estimate
   paste0(
     "Stability: found again without each of ", folds, " folds, the rule makes the same decision ",

@@ -48,7 +48,10 @@ group_boxes <- function(rule, left, top, height, prefix = NULL) {
   y <- top + height * (seq_len(nrow(groups)) - 0.5)
   effects <- effect_cells(rule)
   if (length(effects) > 1) effects <- Map(paste0, rule$arms[-1], ": ", effects)
-  action <- ifelse(is.na(groups$decision), "By its cost", paste("Give", quoted(groups$decision)))
+  action <- paste("Give", quoted(groups$decision))
+  give <- rule[["beside"]][["give"]]
+  is_open <- is.na(groups$decision)
+  action[is_open] <- if (is.null(give)) "By its cost" else paste("By lot:", give[is_open])
   action <- paste0(prefix, action)
   share <- paste(share_text(groups$share), "of rows")
   is_roomy <- nrow(groups) <= 8

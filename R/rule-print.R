@@ -61,7 +61,7 @@ group_columns <- function(rule) {
   )
   c(
     list(rows = share_text(groups$share)),
-    if (!anyNA(groups$decision)) list(give = as.character(groups$decision)), effects
+    rule[["beside"]], effects
   )
 }
 

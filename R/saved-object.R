@@ -55,6 +55,7 @@ new_ptcate <- function(study, run, learners) {
   fit$results$robustness <- fit_robustness(fit)
   caution_overlap(fit$results$overlap, fit, "effects or a rule's value")
   caution_moved_covariates(fit)
+  caution_broken_limits(fit)
   fit
 }
 
@@ -70,7 +71,8 @@ pool_folds <- function(folds, role) {
 # As with the effects, the selected gamma's place holds the fold's own choice.
 fold_alphas <- function(fold, selected) {
   points <- lapply(fold$path$points, function(point) {
-    c(point[c("alpha", "floor", "multipliers")], list(asked = asked_columns(point$effect)))
+    kept <- intersect(c("alpha", "floor", "multipliers", "loads"), names(point))
+    c(point[kept], list(asked = asked_columns(point$effect)))
   })
   points[[selected]] <- points[[fold$path$selected]]
   list(points = points, scale = fold$path$scale)

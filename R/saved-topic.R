@@ -32,7 +32,11 @@
 #'   `effect_model` and `alpha_model`; `pseudo_outcome`; the path `gamma`, and from 0 the place of a
 #'   `fixed_gamma`; `alpha_floor`, `scale`, `iterations`, the stabilisers `squash` and `reweight`,
 #'   and `needs_alpha`; whether the propensity `is_known`, the `asked_clip`, and the `clip` for
-#'   estimated ones; `max_rows`, `folds`, `repeats`, `direction`, `seed` and `budget`.
+#'   estimated ones; `max_rows`, `folds`, `repeats`, `direction`, `seed`, `budget` and `limits`.
+#'   Each limit has its `kind`, `subject` and `bounds`; its `outcome` or number of `levels`; the
+#'   means of its `columns`; and its `sides`: inequalities with an `end`, an `offset`, a `bound`,
+#'   and by treatment the column that is added, `plus`, or taken away, `minus`. `results$limits` has
+#'   each bound's mean load. `rows` has their `groups`, and the `loads` that the folds expected.
 #' * `learners`: the three learners in words.
 #' * `recipe`: the modifiers' `variables` (expressions) with their `labels` and as `typed`; the
 #'   columns that it `needs` and their `types`; `terms`, `nested`, `helpers`, `encodings`; and the
@@ -40,6 +44,8 @@
 #'   `order` in which models number the columns.
 #' * `path`: the `scale`, the `penalty`, the place of the `selected` gamma, and `points`: per gamma,
 #'   the models `effect` and `alpha`, the `floor`, the limits' `multipliers` and the loss `history`.
+#'   `loads` has, by limit, the model of its columns. A `lottery` has tickets, each with the
+#'   `multipliers` of the lots `until` its end.
 #' * `support`: each column's largest standardised size, `reach`, and if some rows lack support a
 #'   `model` that is positive where they have it.
 #' * `spread`: for intervals, the `folds`' effect models at gamma = 0, and a model `rest` that,

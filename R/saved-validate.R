@@ -134,7 +134,7 @@ is_sound_point <- function(point, fit) {
   all(
     cpp_are_sound_models(point[c("effect", "alpha")], columns, length(arms) - 1),
     length(point$effect$intercept) == length(arms) - 1, is_number(point[["floor"]]),
-    point[["floor"]] > 0, has_numbers(point[["multipliers"]], has_budget(fit))
+    point[["floor"]] > 0, has_sound_limits(point, fit)
   )
 }
 

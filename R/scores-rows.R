@@ -48,7 +48,8 @@ read_new_rows <- function(fit, table, given) {
 with_decisions <- function(rows, fit, design) {
   rows$effects <- run_rules(fit$path$points, design, length(fit$arms) - 1)
   rows$choices <- Map(
-    best_arms, rows$effects, fit$path$points, MoreArgs = list(core_stakes(rows, fit$settings))
+    best_arms, rows$effects, fit$path$points,
+    MoreArgs = list(core_stakes(rows, fit$settings), design)
   )
   rows$selected <- gamma_index(fit, NULL)
   # One model ranks all rows, and has seen none.

@@ -4,8 +4,8 @@
 #' score any number of rows. It works for every `effect_model`. No database package is needed.
 #'
 #' Effects match [predict.ptcate()] exactly for a tree or card, and otherwise to float precision, so
-#' decisions can differ only within rounding of the threshold. A fitted `budget` becomes its
-#' threshold. A `cost` or `price` that was given as a column is read from the table.
+#' decisions can differ only within rounding of the threshold. A fitted `budget` and `limits` become
+#' their tolls. A `cost` or `price` that was given as a column is read from the table.
 #'
 #' @section The table:
 #' The query reads only the columns that the rule uses, under their names in training. It treats
@@ -55,6 +55,8 @@
 #' @param keep Character vector: columns to pass through. Include an id, since SQL keeps no order.
 #' @param ... Must be empty.
 #' @param gamma Number on the fit's path. `NULL` is the selected one.
+#' @param key String: a column of whole numbers, such as an id, that fixes each row's lot where rows
+#'   tie under a budget or limit. `NULL` is the row's number. See [ptcate_limits].
 #' @return A string. The query gives the columns `keep`, `effect` and `decision`, which is the arm's
 #'   label as text. With more than two arms, it has a column `effect_<arm>` per treatment.
 #' @seealso [rule()]
@@ -70,20 +72,21 @@
 #'   DBI::dbDisconnect(database)
 #' }
 #' @export
-as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL) {
+as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL, key = NULL) {
   check_dots(list(...), names(formals(as_sql)))
   fit <- open_fit(fit)
   check_choice(if (!missing(dialect)) dialect, "dialect", names(sql_dialects))
   query <- new_query(sql_dialect(dialect), fit)
   source <- table_sql(query$dialect, if (!missing(table)) table)
   if (!is.null(keep) && !are_names(keep, least = 0)) fail_argument("keep", "column names", keep)
+  if (!is.null(key) && !is_string(key)) fail_argument("key", "the name of a column", key)
   point <- fit$path$points[[gamma_index(fit, gamma)]]
   check_effect_model(point$effect, fit$recipe$design)
 
   kept <- vapply(as.character(keep), sql_column, "", query = query)
   effects <- effects_sql(query, point$effect, fit$recipe)
   is_refused <- refused_sql(query)
-  decision <- decision_sql(query, fit, effects, budget_multiplier(fit, point))
+  decision <- decision_sql(query, fit, effects, tolls_sql(query, fit, point, key))
   results <- c(
     kept, unless_sql(is_refused, effects), unless_sql(refused_sql(query), decision)
   )
@@ -146,13 +149,11 @@ unless_sql <- function(condition, values) {
 }
 
 # The arithmetic of the core's Stakes::benefit(), in its order, and the ties of its best_arm().
-decision_sql <- function(query, fit, effects, multiplier) {
+decision_sql <- function(query, fit, effects, tolls) {
+  force(tolls)
   dialect <- query$dialect
-  spending <- if (multiplier > 0) {
-    paste(" -", sql_number(dialect, multiplier), "*", amounts_sql(query, fit, "price"))
-  }
   benefits <- each_value(query, paste0(
-    if (fit$settings$direction < 0) "-", effects, " - ", amounts_sql(query, fit, "cost"), spending
+    if (fit$settings$direction < 0) "-", effects, " - ", amounts_sql(query, fit, "cost"), tolls
   ))
   best <- if (length(benefits) == 1) {
     benefits

@@ -4,7 +4,7 @@
 \alias{as_sql}
 \title{Apply a rule in a database}
 \usage{
-as_sql(fit, table, dialect, keep = NULL, ..., gamma = NULL)
+as_sql(fit, table, dialect, keep = NULL, ..., gamma = NULL, key = NULL)
 }
 \arguments{
 \item{fit}{A \code{ptcate} fit, full or from \code{\link[=slim]{slim()}}.}
@@ -20,6 +20,9 @@ subquery in brackets.}
 \item{...}{Must be empty.}
 
 \item{gamma}{Number on the fit's path. \code{NULL} is the selected one.}
+
+\item{key}{String: a column of whole numbers, such as an id, that fixes each row's lot where rows
+tie under a budget or limit. \code{NULL} is the row's number. See \link{ptcate_limits}.}
 }
 \value{
 A string. The query gives the columns \code{keep}, \code{effect} and \code{decision}, which is the arm's
@@ -31,8 +34,8 @@ score any number of rows. It works for every \code{effect_model}. No database pa
 }
 \details{
 Effects match \code{\link[=predict.ptcate]{predict.ptcate()}} exactly for a tree or card, and otherwise to float precision, so
-decisions can differ only within rounding of the threshold. A fitted \code{budget} becomes its
-threshold. A \code{cost} or \code{price} that was given as a column is read from the table.
+decisions can differ only within rounding of the threshold. A fitted \code{budget} and \code{limits} become
+their tolls. A \code{cost} or \code{price} that was given as a column is read from the table.
 }
 \section{The table}{
 

@@ -49,6 +49,8 @@ price, the spend is the share treated, and each row gets its best treatment. Rea
 worth off it. Rows that tie are treated in equal part, so their order cannot matter.
 }
 \details{
+The curve ignores a fit's \code{limits}; \code{plot(fit, "limits")} keeps them.
+
 Training rows are ranked within their folds. The bands hold at each spend separately; see
 \link{ptcate_inference}. For a test of whether effects vary at all, use \code{\link[=calibration]{calibration()}}.
 }

@@ -17,6 +17,7 @@
 \item \code{"overlap"}: the propensities in each arm, which should cover the same range;
 \item \code{"survival"}: for a censored outcome, the adjusted survival or incidence curves under the rule and under
 each arm, from at most 50,000 rows. The plot's \code{data} holds them with their intervals;
+\item \code{"limits"}: the gain as each bound of the budget and \link[=ptcate_limits]{limits} moves;
 \item \code{"loss"}: the effect model's training and validation loss.
 }}
 

@@ -15,7 +15,8 @@
   price = NULL,
   weights = NULL,
   interval = "none",
-  level = 0.95
+  level = 0.95,
+  key = NULL
 )
 }
 \arguments{
@@ -28,7 +29,8 @@ gamma, each fold uses the gamma that it chose itself.}
 \item{type}{String:
 \itemize{
 \item \code{"effect"}: each treatment less the control, in outcome units, before any cost;
-\item \code{"decision"}: the arm whose benefit most exceeds its cost, or the control if none does;
+\item \code{"decision"}: the arm whose benefit most exceeds its cost, or the control if none does,
+after the tolls of any budget and \link[=ptcate_limits]{limits};
 \item \code{"probability"}: the chance of each treatment under the smooth rule that retargeting
 optimised;
 \item \code{"alpha"}: that rule's sharpness, which is low where the initial fit chooses wrongly;
@@ -44,10 +46,11 @@ optimised;
 message says when this is far from it.}
 
 \item{budget}{Number: the most to spend per row on these rows, which with the default \code{price} is
-the share to treat. It buys the most benefit net of cost per unit of price first, earlier rows
-first among ties, and only while that is positive. Training rows compete within their folds.
-With \code{NULL}, a fit that has a budget applies the threshold that it implied in training, so that
-no new row's decision depends on the others.}
+the share to treat. It buys the most benefit net of cost per unit of price first, and only
+while that is positive. Ties go by lot with a \code{key}, and else to the earlier rows. Training
+rows compete within their folds. With \code{NULL}, a fit that has a budget applies the threshold
+that it implied in training, so that no new row's decision depends on the others. A fit with
+\code{limits} takes no other budget, and does not keep them under another \code{cost} or \code{price}.}
 
 \item{...}{Must be empty.}
 
@@ -57,6 +60,9 @@ fit's own.}
 \item{interval}{String: \code{"confidence"} adds an interval to each effect; \code{"none"} does not.}
 
 \item{level}{Number between 0 and 1: that interval's level.}
+
+\item{key}{Column or numeric vector of whole numbers, such as an id: fixes each row's lot, where
+rows tie under a budget or limit. \code{NULL} is the row's number. See \link{ptcate_limits}.}
 }
 \value{
 One value per row, in order: a factor with levels \code{arms} for \code{"decision"}, a logical for

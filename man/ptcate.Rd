@@ -136,7 +136,7 @@ at them. Their missing values are corrected for, as by \code{missing_outcome = "
 \item{cause}{String: for \code{Surv(time, f)}, where the factor \code{f} has censoring as its first level,
 the event of interest. Every other cause becomes an outcome of its level's name.}
 
-\item{limits}{A limit on the rule, or a list of them. \code{budget} is one more.}
+\item{limits}{A limit on the rule, or a list of them: see \link{ptcate_limits}. \code{budget} is one more.}
 
 \item{instrument}{Column name or vector of two values: an offer or assignment that moves the
 treatment, and the outcome only through it.}

@@ -37,7 +37,11 @@ column's \code{meanings}: its \code{kind}, and by kind its \code{labels}, \code{
 \code{effect_model} and \code{alpha_model}; \code{pseudo_outcome}; the path \code{gamma}, and from 0 the place of a
 \code{fixed_gamma}; \code{alpha_floor}, \code{scale}, \code{iterations}, the stabilisers \code{squash} and \code{reweight},
 and \code{needs_alpha}; whether the propensity \code{is_known}, the \code{asked_clip}, and the \code{clip} for
-estimated ones; \code{max_rows}, \code{folds}, \code{repeats}, \code{direction}, \code{seed} and \code{budget}.
+estimated ones; \code{max_rows}, \code{folds}, \code{repeats}, \code{direction}, \code{seed}, \code{budget} and \code{limits}.
+Each limit has its \code{kind}, \code{subject} and \code{bounds}; its \code{outcome} or number of \code{levels}; the
+means of its \code{columns}; and its \code{sides}: inequalities with an \code{end}, an \code{offset}, a \code{bound},
+and by treatment the column that is added, \code{plus}, or taken away, \code{minus}. \code{results$limits} has
+each bound's mean load. \code{rows} has their \code{groups}, and the \code{loads} that the folds expected.
 \item \code{learners}: the three learners in words.
 \item \code{recipe}: the modifiers' \code{variables} (expressions) with their \code{labels} and as \code{typed}; the
 columns that it \code{needs} and their \code{types}; \code{terms}, \code{nested}, \code{helpers}, \code{encodings}; and the
@@ -45,6 +49,8 @@ columns that it \code{needs} and their \code{types}; \code{terms}, \code{nested}
 \code{order} in which models number the columns.
 \item \code{path}: the \code{scale}, the \code{penalty}, the place of the \code{selected} gamma, and \code{points}: per gamma,
 the models \code{effect} and \code{alpha}, the \code{floor}, the limits' \code{multipliers} and the loss \code{history}.
+\code{loads} has, by limit, the model of its columns. A \code{lottery} has tickets, each with the
+\code{multipliers} of the lots \code{until} its end.
 \item \code{support}: each column's largest standardised size, \code{reach}, and if some rows lack support a
 \code{model} that is positive where they have it.
 \item \code{spread}: for intervals, the \code{folds}' effect models at gamma = 0, and a model \code{rest} that,

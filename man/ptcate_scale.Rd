@@ -32,7 +32,7 @@ the rows would take a sum of cross-products, histograms or gradients over machin
 which ptcate does not do. Fit on a random sample that fits in memory, and score the whole table
 in chunks: a row's effect and decision do not depend on the other rows. For a budget, give it
 to \code{\link[=ptcate]{ptcate()}}, which turns it into a threshold, and not to \code{predict()}, which would spend it
-within each chunk.
+within each chunk. Rows that tie under it draw lots, which a \code{key} makes the same in any chunk.
 }
 
 \examples{

@@ -36,13 +36,15 @@ rule(fit, gamma = NULL, level = 0.95)
 \itemize{
 \item for a tree, a row per \code{leaf}, with its \code{condition}, \code{share} of the rows, \code{decision},
 \code{effect}, \code{estimate}, \code{std_error}, \code{conf_low} and \code{conf_high}. The decision is \code{NA} where it
-depends on the row's own cost or price;
+depends on the row's own cost, price or lot;
 \item for a card, the same per band of scores from \code{score_low} to \code{score_high}; or with
 \code{part = "points"}, each \code{condition} and its \code{points};
 \item for a linear rule, each \code{term} of \code{\link[=coef.ptcate]{coef.ptcate()}}, the \code{item} in words, and its \code{points}.
 }
 
-With more than two arms, effects have a row per treatment, named in \code{arm}.
+With more than two arms, effects have a row per treatment, named in \code{arm}. Where a rule draws
+lots, \code{chance} is that of the treatment. Where a limit on an outcome or on disparity binds,
+\code{toll} is what it adds to the treatment's cost. See \link{ptcate_limits}.
 }
 \description{
 Shows a tree, a card of points or a linear rule in your own names, levels and units. The printed

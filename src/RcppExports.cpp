@@ -229,6 +229,44 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_limit_values
+Rcpp::List cpp_limit_values(SEXP rows, SEXP stakes, const std::vector<std::vector<int>>& sides);
+RcppExport SEXP _ptcate_cpp_limit_values(SEXP rowsSEXP, SEXP stakesSEXP, SEXP sidesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::vector<int>>& >::type sides(sidesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limit_values(rows, stakes, sides));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_limit_excesses
+std::vector<double> cpp_limit_excesses(SEXP rows, SEXP stakes, int yielding);
+RcppExport SEXP _ptcate_cpp_limit_excesses(SEXP rowsSEXP, SEXP stakesSEXP, SEXP yieldingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< int >::type yielding(yieldingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limit_excesses(rows, stakes, yielding));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_limit_tradeoffs
+Rcpp::List cpp_limit_tradeoffs(SEXP rows, SEXP stakes, const std::vector<int>& sides, const std::vector<double>& bounds, int threads);
+RcppExport SEXP _ptcate_cpp_limit_tradeoffs(SEXP rowsSEXP, SEXP stakesSEXP, SEXP sidesSEXP, SEXP boundsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type sides(sidesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limit_tradeoffs(rows, stakes, sides, bounds, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_gradient
 Rcpp::List cpp_gradient(const Rcpp::List& problem, bool reference);
 RcppExport SEXP _ptcate_cpp_gradient(SEXP problemSEXP, SEXP referenceSEXP) {
@@ -341,27 +379,38 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_best_arms
-Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes, const std::vector<double>& multipliers);
-RcppExport SEXP _ptcate_cpp_best_arms(SEXP effectsSEXP, SEXP stakesSEXP, SEXP multipliersSEXP) {
+Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes, SEXP tolls, SEXP keys);
+RcppExport SEXP _ptcate_cpp_best_arms(SEXP effectsSEXP, SEXP stakesSEXP, SEXP tollsSEXP, SEXP keysSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type multipliers(multipliersSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_best_arms(effects, stakes, multipliers));
+    Rcpp::traits::input_parameter< SEXP >::type tolls(tollsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type keys(keysSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_best_arms(effects, stakes, tolls, keys));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lots
+std::vector<double> cpp_lots(std::vector<double> keys);
+RcppExport SEXP _ptcate_cpp_lots(SEXP keysSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<double> >::type keys(keysSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lots(keys));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_smooth_choices
-Rcpp::List cpp_smooth_choices(const Rcpp::List& effects, SEXP stakes, const std::vector<double>& multipliers, SEXP sharpness);
-RcppExport SEXP _ptcate_cpp_smooth_choices(SEXP effectsSEXP, SEXP stakesSEXP, SEXP multipliersSEXP, SEXP sharpnessSEXP) {
+Rcpp::List cpp_smooth_choices(const Rcpp::List& effects, SEXP stakes, SEXP tolls, SEXP sharpness);
+RcppExport SEXP _ptcate_cpp_smooth_choices(SEXP effectsSEXP, SEXP stakesSEXP, SEXP tollsSEXP, SEXP sharpnessSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type stakes(stakesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type multipliers(multipliersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type tolls(tollsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type sharpness(sharpnessSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_smooth_choices(effects, stakes, multipliers, sharpness));
+    rcpp_result_gen = Rcpp::wrap(cpp_smooth_choices(effects, stakes, tolls, sharpness));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -628,6 +677,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_critical_value", (DL_FUNC) &_ptcate_cpp_critical_value, 2},
     {"_ptcate_cpp_holm", (DL_FUNC) &_ptcate_cpp_holm, 1},
     {"_ptcate_cpp_pseudo_outcomes", (DL_FUNC) &_ptcate_cpp_pseudo_outcomes, 2},
+    {"_ptcate_cpp_limit_values", (DL_FUNC) &_ptcate_cpp_limit_values, 3},
+    {"_ptcate_cpp_limit_excesses", (DL_FUNC) &_ptcate_cpp_limit_excesses, 3},
+    {"_ptcate_cpp_limit_tradeoffs", (DL_FUNC) &_ptcate_cpp_limit_tradeoffs, 5},
     {"_ptcate_cpp_gradient", (DL_FUNC) &_ptcate_cpp_gradient, 2},
     {"_ptcate_cpp_steps", (DL_FUNC) &_ptcate_cpp_steps, 5},
     {"_ptcate_cpp_peak_flops", (DL_FUNC) &_ptcate_cpp_peak_flops, 1},
@@ -637,7 +689,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_effect_deviations", (DL_FUNC) &_ptcate_cpp_effect_deviations, 4},
     {"_ptcate_cpp_are_sound_models", (DL_FUNC) &_ptcate_cpp_are_sound_models, 3},
     {"_ptcate_cpp_are_supported", (DL_FUNC) &_ptcate_cpp_are_supported, 3},
-    {"_ptcate_cpp_best_arms", (DL_FUNC) &_ptcate_cpp_best_arms, 3},
+    {"_ptcate_cpp_best_arms", (DL_FUNC) &_ptcate_cpp_best_arms, 4},
+    {"_ptcate_cpp_lots", (DL_FUNC) &_ptcate_cpp_lots, 1},
     {"_ptcate_cpp_smooth_choices", (DL_FUNC) &_ptcate_cpp_smooth_choices, 4},
     {"_ptcate_cpp_allocate", (DL_FUNC) &_ptcate_cpp_allocate, 4},
     {"_ptcate_cpp_average_effects", (DL_FUNC) &_ptcate_cpp_average_effects, 2},

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "convert.h"
+#include "core/limit/limits.h"
 
 namespace ptcate {
 namespace {
@@ -192,11 +193,20 @@ List to_r(const PathPoint& point) {
     history[1].push_back(check.train_loss);
     history[2].push_back(std::isnan(check.validation_loss) ? NA_REAL : check.validation_loss);
   }
-  return List::create(
+  List stored = List::create(
       Named("effect") = ptcate::to_r(point.effect), Named("alpha") = ptcate::to_r(point.alpha),
-      Named("floor") = point.floor, Named("multipliers") = point.multipliers,
+      Named("floor") = point.floor, Named("multipliers") = point.tolls.multipliers,
       Named("history") = List::create(Named("step") = history[0], Named("train") = history[1],
                                       Named("validation") = history[2]));
+  const auto ticket = [](const Ticket& own) {
+    return List::create(Named("until") = own.until, Named("multipliers") = own.multipliers);
+  };
+  const auto load = [](const Model& model) {
+    return model.outputs() > 0 ? ptcate::to_r(model) : List();
+  };
+  if (!point.tolls.lottery.empty()) stored["lottery"] = list_of(point.tolls.lottery, ticket);
+  if (!point.loads.empty()) stored["loads"] = list_of(point.loads, load);
+  return stored;
 }
 
 List plain_to_r(const Model& model) {
@@ -259,8 +269,10 @@ Path path_from(const List& stored, const Study& study) {
     path.points.push_back({model_from(point["effect"], columns),
                            model_from(point["alpha"], columns),
                            point["floor"],
-                           numbers_in(point, "multipliers"),
+                           tolls_from(record_from(point), study.stakes.limits.size()),
                            {}});
+    for (const List load : study.stakes.gauges.empty() ? List() : List(point["loads"]))
+      path.points.back().loads.push_back(load.size() > 0 ? model_from(load, columns) : Model());
     for (size_t i = 0; i < step.size(); ++i)
       path.points.back().history.push_back(
           {static_cast<size_t>(step[i]), train.at(i), validation.at(i)});

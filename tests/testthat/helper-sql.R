@@ -118,6 +118,9 @@ sql_fits <- function() {
       points = sql_fit(y ~ ., "points", cost = "fee"), constant = sql_fit(y ~ fee, "tree"),
       tied = sql_fit(y ~ region + member, linear, budget = 0.3),
       lower = sql_fit(-y ~ ., "tree", maximize = FALSE, budget = 0.1, price = "fee"),
+      limited = sql_fit(y ~ age + score + region, linear, limits = list(
+        limit_share(1, at_least = 0.6), limit_disparity(~region, 0.1), limit_outcome("fee", 0.2)
+      )),
       growth = ptcate(y ~ age + fee + factor(dose), spend, "w", gamma = 0, folds = 1, seed = 1),
       arms = with_arms(cost = list("a;\"b\"" = "fee", "`c`" = 0.1)),
       `arms tree` = with_arms(effect_model = "tree", budget = 0.4)

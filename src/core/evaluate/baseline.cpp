@@ -18,7 +18,7 @@ Estimate mean_benefit(const Scores& scores, const Stakes& stakes, size_t j) {
 
 Doubles mean_loads(const Sampling& sampling, const Limit& limit) {
   Doubles means;
-  for (const PerRow<double>& load : limit.load)
+  for (const Load& load : limit.load)
     means.push_back(load.varies() ? sampling.mean([&](size_t i) { return load[i]; }) : load[0]);
   return means;
 }

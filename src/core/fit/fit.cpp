@@ -87,12 +87,12 @@ size_t select_across_folds(const Study& study, const std::vector<FoldFit>& folds
     const Rows held = pick(rows, places[fold]);
     const std::vector<Outputs> effects = path.effects(study.modifiers, held);
     for (size_t gamma = 0; gamma < effects.size(); ++gamma) {
-      const Choices arms = path.points[gamma].choices(effects[gamma], study.stakes, held);
+      const Choices arms = path.points[gamma].choices(effects[gamma], study, held);
       for (size_t i = 0; i < held.size(); ++i) choices[gamma][places[fold][i]] = arms[i];
     }
   });
-  return select_gamma(choices,
-                      study.stakes.benefits(target.values, rows, final_path.points[0].multipliers),
+  const PathPoint& plain = final_path.points[0];
+  return select_gamma(choices, plain.offers(target.values, study, rows).net(plain.tolls.multipliers),
                       target.units, final_path.scale);
 }
 

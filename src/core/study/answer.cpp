@@ -90,9 +90,9 @@ double stability_of(const TrainedFit& trained, const Glimpse& glimpse) {
   if (trained.folds.size() == 1) return std::nan("");
   const auto benefits_of = [&](const Path& path) {
     const PathPoint& point = path.points[trained.path.selected];
-    return trained.study.stakes.benefits(
-        effects_by_model({&point.effect}, trained.study.modifiers, glimpse.rows)[0], glimpse.rows,
-        point.multipliers);
+    const Study& study = trained.study;
+    return point.offers(predict(point.effect, study.modifiers, glimpse.rows), study, glimpse.rows)
+        .net(point.tolls.multipliers);
   };
   const Outputs own = benefits_of(trained.path);
   const Choices choices = best_arms(own);

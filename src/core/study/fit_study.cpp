@@ -3,6 +3,7 @@
 #include "core/identify/unconfounded/cutoffs.h"
 #include "core/identify/unconfounded/deserts.h"
 #include "core/study/completion.h"
+#include "core/study/limit_loads.h"
 #include "core/study/out_of_fold.h"
 #include "core/study/own_learners.h"
 #include "core/study/splits.h"
@@ -104,6 +105,7 @@ class Fitter {
     runner_.compute({stage, 0}, [&] { shared = fresh_folds(study_, settings); });
     shared.set_all(own_predictions(study_.with(shared), settings, runner_, Role::kPropensity));
     Split split;
+    Record harms;
     for (const Record::Part& part : study_.record["also"].parts()) {
       CrossFit& further = split.further.emplace_back();
       further.study = study_.with(shared).with(in_place_of_main(part.record));
@@ -111,7 +113,12 @@ class Fitter {
       further.settings = further_settings(settings, runner_);
       complete(further, *outcome_from(part.record["outcome"], study_.size()), stage);
       train(further, stage);
+      if (!limits_outcome(study_.stakes, part.name)) continue;
+      runner_.compute({stage, 0}, [&] {
+        harms.add(part.name, harm_record(further.study, further.folds, plan_.clipping));
+      });
     }
+    if (!harms.empty()) shared.add("harms", harms);
     split.study = study_.with(shared);
     split.settings = settings;
     shared.set_all(complete(split, outcome_, stage));
@@ -167,7 +174,8 @@ class Fitter {
     runner_.compute({"Judging", 0}, [&] {
       Record fields = fit.rows;
       fields.set_all(splits.view());
-      distance = judgement_of(settled(fields), study_).distance;
+      const Record rows = settled(fields);
+      distance = judgement_of(rows, as_judged(study_, rows)).distance;
     });
     return distance >
            kSettledDistance * kSplitDeviation / std::sqrt(static_cast<double>(splits.count()));
@@ -199,8 +207,9 @@ Fit fit_study(const Study& study, const Outcome& outcome, const Identification& 
   fit.rows.set_all(std::move(splits).release());
   runner.compute({"Judging", 0}, [&] {
     const Record rows = fitter.settled(fit.rows);
-    fit.results = results_of(rows, {study, fit.path, fit.folds, plan.settings.seed});
-    fit.further_results = further_results(rows, study.stakes);
+    const Study judged = as_judged(study, rows);
+    fit.results = results_of(rows, {judged, fit.path, fit.folds, plan.settings.seed});
+    fit.further_results = further_results(rows, judged.stakes);
     fit.support = learn_support(study.modifiers, identification, rows);
   });
   return fit;

@@ -89,7 +89,7 @@ Outputs rival_lotteries(const RuleValues& values, const Sampling& sampling, cons
   LinearProgramme programme{Doubles(stakes.treatments()), {Doubles(stakes.treatments(), 1)}, {1}};
   for (const Limit& limit : stakes.limits) {
     Doubles& loads = programme.rows.emplace_back();
-    for (const PerRow<double>& load : limit.load)
+    for (const Load& load : limit.load)
       loads.push_back(sampling.mean([&](size_t i) { return load[i]; }));
     programme.bounds.push_back(limit.bound);
   }

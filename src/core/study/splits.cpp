@@ -55,6 +55,13 @@ Record Splits::view() const {
   Record fields = first_;
   fields.add("splits", Record(std::vector{static_cast<int32_t>(count_)}));
   for (const auto& [name, means] : means_) set_field(fields, name, Record::borrowing(means));
+  Record also;
+  for (const Predictions& further : further_) {
+    Record own;
+    for (const auto& [name, means] : further) set_field(own, name, Record::borrowing(means));
+    also.add({}, std::move(own));
+  }
+  if (!also.empty()) fields.add("also", std::move(also));
   return fields;
 }
 
@@ -63,7 +70,7 @@ Record Splits::release() && {
   fields.set_all(fields_of(std::move(means_)));
   Record also;
   for (Predictions& further : further_) also.add({}, fields_of(std::move(further)));
-  if (!also.empty()) fields.add("also", std::move(also));
+  if (!also.empty()) fields.set("also", std::move(also));
   first_ = {};
   return fields;
 }
