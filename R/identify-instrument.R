@@ -7,6 +7,14 @@ instrument_identification <- function() {
       all = "on compliers", assignment = "of the offer", uptake = "of the offer on uptake"
     ),
     steadiest = "all",
+    headline = c("all", "assignment"),
+    no_ratio = list(all = c(
+      "There is no ratio on compliers, whose mean outcomes the fit does not estimate.",
+      "Use `scale = \"difference\"`, or `target = \"assignment\"`."
+    )),
+    compared = compared_under_offer,
+    verbs = c(order = "offer it to", ing = "offering it to", s = "offers it to", ed = "offered"),
+    glanced = function(fit) list(compliance = compliance_of(fit$results)$estimate),
     role = "instrument",
     verbs = c(order = "offer it to", name = "offering it to", act = "offers it to"),
     read_arms = read_offers,
@@ -115,6 +123,18 @@ refuse_own_nuisances <- function(roles) {
   }
 }
 
+compared_under_offer <- function(fit, target) {
+  taken <- fit$arm_details$taken
+  if (target == "all") {
+    fit$arms <- taken
+    fit$roles["instrument"] <- list(fit$roles[["treatment"]])
+  } else if (target == "uptake") {
+    name <- fit$roles[["treatment"]] %||% "treatment"
+    fit$outcome[c("name", "levels", "is_binary")] <- list(name, taken, TRUE)
+  }
+  fit
+}
+
 compliance_of <- function(results) {
   with_interval(results$effects$uptake)
 }
@@ -165,11 +185,26 @@ caution_weak_instrument <- function(fit) {
   }
 }
 
+caution_weak_groups <- function(labels) {
+  if (length(labels) > 0) {
+    caution(
+      "instrument",
+      paste0("The instrument is weak in ", listed(labels, 10), ": those estimates may lie far off."),
+      "Rely on their intervals, which stay valid and may have no bounds."
+    )
+  }
+}
+
 instrument_lines <- function(fit) {
+  offer <- if (!is.null(fit$roles[["instrument"]]) && are_codes(fit$arms)) {
+    arm_labels(fit)[2]
+  } else {
+    quoted(fit$arms[2])
+  }
   c(
     paste0(
-      "Compliers, who take it only if offered (", arm_labels(fit)[2], "): ", compliance_text(fit),
-      if (is_weak_instrument(fit)) ". The instrument is weak: rely on intervals", "."
+      "Compliers, who take it only if offered (", offer, "), are ", compliance_text(fit), ".",
+      if (is_weak_instrument(fit)) " The instrument is weak: rely on the intervals."
     ),
     paste0(
       "This assumes that the offer ",

@@ -1,4 +1,12 @@
-// The effect of the treatment on compliers like each row, as the second stage's target.
+// The effect of the treatment on compliers like each row.
+//
+// The outcome less the uptake times a constant effect t has the residual
+//
+//     (offer - its chance) * compliance * (effect - t) + noise,
+//
+// which is Robinson's regression with a smaller exposure. Nothing is divided by the compliance, so
+// rows without compliers say nothing, and take their effect from the others. An error in it spoils
+// only the effect's distance from t.
 #pragma once
 
 #include "core/nuisance/target.h"
@@ -6,8 +14,9 @@
 namespace ptcate {
 
 struct ComplierEffects {
-  Target target;     // in which a row counts for its share of compliers
-  Doubles variance;  // at the doubted places
+  Target target;       // in which a row counts for its share of compliers
+  Doubles compliance;  // that share, which is above 0
+  Doubles variance;    // at the doubted places
 };
 
 // `offer` and `uptake` are the first stage's predictions for the `units`.

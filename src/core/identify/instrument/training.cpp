@@ -2,15 +2,15 @@
 // with the cost tells whether an offer pays.
 #include "core/identify/instrument/complier_effects.h"
 #include "core/identify/instrument/instrument.h"
+#include "core/identify/instrument/scarce_offers.h"
 #include "core/identify/instrument/uptake.h"
 
 namespace ptcate {
 namespace {
 
 // Each row's predictions come from its own fold's models, which did not see it.
-ComplierEffects cross_fitted_effects(const Study& study, const Settings& settings,
-                                     const std::vector<FoldFit>& folds, const Units& units,
-                                     const Rows& doubted) {
+ComplierEffects cross_fitted_effects(const Study& study, const std::vector<FoldFit>& folds,
+                                     const Units& units, const Rows& doubted) {
   Outputs uptake(2, Doubles(units.size()));
   const std::vector<Rows> places = places_by_fold(study, units.rows, folds.size());
   for (size_t fold = 0; fold < folds.size(); ++fold) {
@@ -32,21 +32,31 @@ FoldFit Instrumented::train_fold(const Study& study, const Settings& settings, s
   const Estimates estimates = start.estimates(study, settings, fold);
   report_work();
   const Outputs uptake = predict_uptake(start.nuisances.uptake, study.covariates, start.units.rows);
-  const Target target = complier_effects(study, start.units, estimates, uptake, {}).target;
-  return {std::move(start.nuisances), fold_path(study, settings, target, start.seed)};
+  const ComplierEffects effects = complier_effects(study, start.units, estimates, uptake, {});
+  return {std::move(start.nuisances), are_offers_scarce(study, settings)
+                                          ? scarce_offer_path(study, settings, effects, start.seed)
+                                          : fold_path(study, settings, effects.target, start.seed)};
 }
 
 Path Instrumented::train_final(const Study& study, const Settings& settings,
                                const std::vector<FoldFit>& folds) const {
   if (folds.size() == 1) return folds[0].path;
-  const Units units = final_units(study, settings);
-  return final_path(study, settings, folds,
-                    cross_fitted_effects(study, settings, folds, units, {}).target);
+  const ComplierEffects effects =
+      cross_fitted_effects(study, folds, final_units(study, settings), {});
+  if (!are_offers_scarce(study, settings))
+    return final_path(study, settings, folds, effects.target);
+  report_work();
+  return scarce_offer_path(study, settings, effects, settings.seed.stream("final"));
 }
 
 EffectSpread Instrumented::train_spread(const Study& study, const Settings& settings,
-                                        const std::vector<FoldFit>& folds, const Path& path) const {
-  return fit_effect_spread(study, folds, path, settings);
+                                        const std::vector<FoldFit>& folds,
+                                        const Path& /*path*/) const {
+  const Units units = final_units(study, settings);
+  return spread_of(study, folds, settings, units, [&](const Rows& doubted) -> AveragedEffects {
+    ComplierEffects effects = cross_fitted_effects(study, folds, units, doubted);
+    return {std::move(effects.target.values), {std::move(effects.variance)}};
+  });
 }
 
 }  // namespace ptcate

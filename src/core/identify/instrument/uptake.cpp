@@ -6,9 +6,6 @@
 namespace ptcate {
 namespace {
 
-// Keeps every row's weight positive.
-constexpr double kLeastCompliance = 1e-3;
-
 Ensemble fit_one_arm(const Study& study, Units units, size_t arm, Seed seed) {
   units.forget_arms();
   const Holdout split = hold_out(units, seed.stream("holdout"));

@@ -5,6 +5,9 @@
 
 namespace ptcate {
 
+// Keeps every row's weight positive.
+constexpr double kLeastCompliance = 1e-3;
+
 // The study with what was taken as its outcome.
 Study uptake_study(const Study& study);
 
