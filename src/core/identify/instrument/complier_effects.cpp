@@ -1,5 +1,6 @@
 #include "core/identify/instrument/complier_effects.h"
 
+#include "core/identify/instrument/rivals.h"
 #include "core/identify/instrument/uptake.h"
 #include "core/learn/stack/stacking.h"
 #include "core/nuisance/arm_residuals.h"
@@ -57,7 +58,7 @@ Doubles calibrated(Doubles compliance, const Surprises& rows, const Floats& weig
 }  // namespace
 
 ComplierEffects complier_effects(const Study& study, const Units& units, const Estimates& offer,
-                                 const Outputs& uptake, const Rows& doubted) {
+                                 const Outputs& uptake, const Rows& doubted, Seed seed) {
   const Surprises surprises(study, units, offer, uptake);
   Doubles compliance = calibrated(compliance_of(uptake), surprises, units.weight);
   const Doubles exposure = product(surprises.offer, compliance);
@@ -77,8 +78,9 @@ ComplierEffects complier_effects(const Study& study, const Units& units, const E
   const Doubles prognosis = combine(offer.mu, units.arm_shares());
   Residuals residuals = ArmResiduals(rest, units, expected, prognosis).treated();
   residuals.exposure = exposure;
-  EffectPosterior posterior =
-      effect_posterior({study.covariates, units.rows, {prognosis}, {}, doubted}, units, residuals);
+  const Population population{study.covariates, units.rows, {prognosis}, {}, doubted};
+  EffectPosterior posterior = effect_posterior(population, units, residuals);
+  mix_with_rivals(population, units, exposure, seed, posterior);
   for (double& effect : posterior.mean) effect += constant;
 
   Target target{units, {std::move(posterior.mean)}, posterior.unit, true};

@@ -21,6 +21,6 @@ struct ComplierEffects {
 
 // `offer` and `uptake` are the first stage's predictions for the `units`.
 ComplierEffects complier_effects(const Study& study, const Units& units, const Estimates& offer,
-                                 const Outputs& uptake, const Rows& doubted);
+                                 const Outputs& uptake, const Rows& doubted, Seed seed);
 
 }  // namespace ptcate

@@ -9,8 +9,9 @@ namespace ptcate {
 namespace {
 
 // Each row's predictions come from its own fold's models, which did not see it.
-ComplierEffects cross_fitted_effects(const Study& study, const std::vector<FoldFit>& folds,
-                                     const Units& units, const Rows& doubted) {
+ComplierEffects cross_fitted_effects(const Study& study, const Settings& settings,
+                                     const std::vector<FoldFit>& folds, const Units& units,
+                                     const Rows& doubted) {
   Outputs uptake(2, Doubles(units.size()));
   const std::vector<Rows> places = places_by_fold(study, units.rows, folds.size());
   for (size_t fold = 0; fold < folds.size(); ++fold) {
@@ -21,7 +22,7 @@ ComplierEffects cross_fitted_effects(const Study& study, const std::vector<FoldF
     }
   }
   return complier_effects(study, units, out_of_fold_estimates(study, folds, units.rows), uptake,
-                          doubted);
+                          doubted, settings.seed.stream("rivals"));
 }
 
 }  // namespace
@@ -32,7 +33,8 @@ FoldFit Instrumented::train_fold(const Study& study, const Settings& settings, s
   const Estimates estimates = start.estimates(study, settings, fold);
   report_work();
   const Outputs uptake = predict_uptake(start.nuisances.uptake, study.covariates, start.units.rows);
-  const ComplierEffects effects = complier_effects(study, start.units, estimates, uptake, {});
+  const ComplierEffects effects =
+      complier_effects(study, start.units, estimates, uptake, {}, start.seed.stream("rivals"));
   return {std::move(start.nuisances), are_offers_scarce(study, settings)
                                           ? scarce_offer_path(study, settings, effects, start.seed)
                                           : fold_path(study, settings, effects.target, start.seed)};
@@ -42,7 +44,7 @@ Path Instrumented::train_final(const Study& study, const Settings& settings,
                                const std::vector<FoldFit>& folds) const {
   if (folds.size() == 1) return folds[0].path;
   const ComplierEffects effects =
-      cross_fitted_effects(study, folds, final_units(study, settings), {});
+      cross_fitted_effects(study, settings, folds, final_units(study, settings), {});
   if (!are_offers_scarce(study, settings))
     return final_path(study, settings, folds, effects.target);
   report_work();
@@ -54,7 +56,7 @@ EffectSpread Instrumented::train_spread(const Study& study, const Settings& sett
                                         const Path& /*path*/) const {
   const Units units = final_units(study, settings);
   return spread_of(study, folds, settings, units, [&](const Rows& doubted) -> AveragedEffects {
-    ComplierEffects effects = cross_fitted_effects(study, folds, units, doubted);
+    ComplierEffects effects = cross_fitted_effects(study, settings, folds, units, doubted);
     return {std::move(effects.target.values), {std::move(effects.variance)}};
   });
 }
