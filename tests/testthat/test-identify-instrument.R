@@ -75,7 +75,7 @@ test_that("the cost is paid by those who take the treatment, offered or not", {
   expect_equal(values$value[match(c("none", "all"), values$rule)], colMeans(net))
   expect_equal(values$value[values$rule == "observed"], mean(offers$y - 0.8 * offers$took))
   # 0.6 comply, and E max(a + 0.2, 0) = 1.7^2 / 6.
-  fresh <- policy_value(offered, make_offers(4000, 3))[1, ]
+  fresh <- suppressMessages(policy_value(offered, make_offers(4000, 3)))[1, ]
   expect_lt(abs(fresh$gain - 0.6 * 1.7^2 / 6), 3 * fresh$gain_std_error)
 })
 
