@@ -37,7 +37,8 @@
 #' offer is worth more where more people comply. So under these, the rules at a gamma above 0 rank
 #' rows by their compliance times their net effect, and are selected if that gains. Their values
 #' then serve for deciding; `predict(gamma = 0)` keeps the effects. A `budget` that is first given to
-#' `predict()` ranks by those alone.
+#' `predict()` ranks by those alone. A limit's `shadow_price` is per complier: times the compliance,
+#' it is per row.
 #'
 #' @section Weak instruments:
 #' The effect on compliers is a ratio: the offer's effect on the outcome over that on uptake. Its

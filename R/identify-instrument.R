@@ -3,9 +3,7 @@
 
 instrument_identification <- function() {
   list(
-    targets = c(
-      all = "on compliers", assignment = "of the offer", uptake = "of the offer on uptake"
-    ),
+    targets = c(all = "on compliers", assignment = "of the offer", uptake = "of the offer"),
     steadiest = "all",
     headline = c("all", "assignment"),
     no_ratio = list(all = c(

@@ -26,7 +26,11 @@ Target worth_of_offers(const Study& study, const ComplierEffects& effects) {
 }  // namespace
 
 bool are_offers_scarce(const Study& study, const Settings& settings) {
-  return !study.stakes.limits.empty() && settings.second.gammas.size() > 1;
+  // An offer's effect on another outcome grows with the compliance as its benefit does.
+  const auto counts_offers = [](const Gauge& gauge) { return gauge.kind != Gauge::Kind::kEffects; };
+  const std::vector<Gauge>& gauges = study.stakes.gauges;
+  return std::any_of(gauges.begin(), gauges.end(), counts_offers) &&
+         settings.second.gammas.size() > 1;
 }
 
 Path scarce_offer_path(const Study& study, const Settings& settings, const ComplierEffects& effects,
@@ -43,9 +47,10 @@ Path scarce_offer_path(const Study& study, const Settings& settings, const Compl
   std::vector<Choices> choices;
   choices.reserve(values.size());
   for (size_t gamma = 0; gamma < values.size(); ++gamma)
-    choices.push_back(path.points[gamma].choices(values[gamma], study.stakes, rows));
+    choices.push_back(path.points[gamma].choices(values[gamma], study, rows));
+  const PathPoint& ranked = path.points[1];
   path.selected =
-      select_gamma(choices, study.stakes.benefits(worth.values, rows, path.points[1].multipliers),
+      select_gamma(choices, ranked.offers(worth.values, study, rows).net(ranked.tolls.multipliers),
                    worth.units, kResolutions * worth.resolution);
   return path;
 }
