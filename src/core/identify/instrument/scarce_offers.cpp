@@ -5,9 +5,11 @@
 namespace ptcate {
 namespace {
 
-// select_gamma() asks for a gain of a thousandth of its scale. This makes that a tenth of the
-// average effect's standard error, so that noise in the compliance does not bend the effects.
-constexpr double kResolutions = 100;
+// In standard errors of the average effect. Noise in the compliance gains less, and so bends
+// nothing.
+constexpr double kLeastGain = 0.1;
+// For a limit whose bound says little of how many offers it leaves.
+constexpr double kLeastAfforded = 0.2;
 
 // Stretches each effect's distance from the cost by the row's compliance over the mean one.
 Target worth_of_offers(const Study& study, const ComplierEffects& effects) {
@@ -23,35 +25,49 @@ Target worth_of_offers(const Study& study, const ComplierEffects& effects) {
   return worth;
 }
 
-}  // namespace
-
-bool are_offers_scarce(const Study& study, const Settings& settings) {
-  // An offer's effect on another outcome grows with the compliance as its benefit does.
-  const auto counts_offers = [](const Gauge& gauge) { return gauge.kind != Gauge::Kind::kEffects; };
-  const std::vector<Gauge>& gauges = study.stakes.gauges;
-  return std::any_of(gauges.begin(), gauges.end(), counts_offers) &&
-         settings.second.gammas.size() > 1;
+// About what share of the offers that pay the limits leave.
+double afforded_share(const Stakes& stakes, const Units& units, const Doubles& benefit) {
+  double share = 1;
+  Doubles taken(units.size());
+  for (const Limit& limit : stakes.limits) {
+    for (size_t i = 0; i < units.size(); ++i)
+      taken[i] = benefit[i] > 0 ? limit.load[0][units.rows[i]] : 0;
+    const double load = weighted_mean(taken, units.weight);
+    if (load > limit.bound) share = std::min(share, load > 0 ? limit.bound / load : 0);
+  }
+  return std::max(share, kLeastAfforded);
 }
 
-Path scarce_offer_path(const Study& study, const Settings& settings, const ComplierEffects& effects,
-                       Seed seed) {
+// The mean `worth` of offering to the first `share` of the rows that gain, in the order of `merit`.
+double worth_of_best(const Doubles& worth, const Doubles& merit, double share, const Units& units) {
+  const auto gaining =
+      std::count_if(worth.begin(), worth.end(), [](double own) { return own > 0; });
+  const double passed =
+      1 - share * static_cast<double>(gaining) / static_cast<double>(worth.size());
+  Doubles earned = rank_positions(merit);
+  for (size_t i = 0; i < earned.size(); ++i) earned[i] = earned[i] > passed ? worth[i] : 0;
+  return weighted_mean(earned, units.weight);
+}
+
+}  // namespace
+
+std::optional<Path> scarce_offer_path(const Study& study, const Settings& settings,
+                                      const ComplierEffects& effects, Seed seed) {
+  if (study.stakes.limits.empty() || settings.second.gammas.size() == 1) return {};
   const Target worth = worth_of_offers(study, effects);
+  const Units& units = worth.units;
+  const Doubles per_offer = study.stakes.benefits(worth.values, units.rows)[0];
+  const Doubles per_complier = study.stakes.benefits(effects.target.values, units.rows)[0];
+  const double share = afforded_share(study.stakes, units, per_offer);
+  const double gain = worth_of_best(per_offer, per_offer, share, units) -
+                      worth_of_best(per_offer, per_complier, share, units);
+  if (!(gain > kLeastGain * worth.resolution)) return {};
+
   Path path = fold_path(study, settings, worth, seed);
   RuleSettings plain = settings.second;
   plain.gammas = {0};
   path.points[0] = fit_path({study, effects.target, plain, seed.stream("rule")}).points[0];
-  if (settings.fixed_gamma) return path;
-
-  const Rows& rows = worth.units.rows;
-  const std::vector<Outputs> values = path.effects(study.modifiers, rows);
-  std::vector<Choices> choices;
-  choices.reserve(values.size());
-  for (size_t gamma = 0; gamma < values.size(); ++gamma)
-    choices.push_back(path.points[gamma].choices(values[gamma], study, rows));
-  const PathPoint& ranked = path.points[1];
-  path.selected =
-      select_gamma(choices, ranked.offers(worth.values, study, rows).net(ranked.tolls.multipliers),
-                   worth.units, kResolutions * worth.resolution);
+  path.selected = settings.fixed_gamma.value_or(std::max<size_t>(path.selected, 1));
   return path;
 }
 

@@ -7,12 +7,9 @@
 
 namespace ptcate {
 
-// Whether the rules at a gamma above 0 should rank by that worth.
-bool are_offers_scarce(const Study& study, const Settings& settings);
-
-// The path with the effects themselves at gamma = 0, and the worth at the others. Reports one unit
-// of work.
-Path scarce_offer_path(const Study& study, const Settings& settings, const ComplierEffects& effects,
-                       Seed seed);
+// Where a limit binds and ranking by that worth clearly gains, the path with the effects themselves
+// at gamma = 0 and the worth at the others. It then reports one unit of work.
+std::optional<Path> scarce_offer_path(const Study& study, const Settings& settings,
+                                      const ComplierEffects& effects, Seed seed);
 
 }  // namespace ptcate

@@ -35,9 +35,9 @@ FoldFit Instrumented::train_fold(const Study& study, const Settings& settings, s
   const Outputs uptake = predict_uptake(start.nuisances.uptake, study.covariates, start.units.rows);
   const ComplierEffects effects =
       complier_effects(study, start.units, estimates, uptake, {}, start.seed.stream("rivals"));
-  return {std::move(start.nuisances), are_offers_scarce(study, settings)
-                                          ? scarce_offer_path(study, settings, effects, start.seed)
-                                          : fold_path(study, settings, effects.target, start.seed)};
+  std::optional<Path> path = scarce_offer_path(study, settings, effects, start.seed);
+  if (!path) path = fold_path(study, settings, effects.target, start.seed);
+  return {std::move(start.nuisances), std::move(*path)};
 }
 
 Path Instrumented::train_final(const Study& study, const Settings& settings,
@@ -45,10 +45,11 @@ Path Instrumented::train_final(const Study& study, const Settings& settings,
   if (folds.size() == 1) return folds[0].path;
   const ComplierEffects effects =
       cross_fitted_effects(study, settings, folds, final_units(study, settings), {});
-  if (!are_offers_scarce(study, settings))
-    return final_path(study, settings, folds, effects.target);
+  std::optional<Path> path =
+      scarce_offer_path(study, settings, effects, settings.seed.stream("final"));
+  if (!path) return final_path(study, settings, folds, effects.target);
   report_work();
-  return scarce_offer_path(study, settings, effects, settings.seed.stream("final"));
+  return std::move(*path);
 }
 
 EffectSpread Instrumented::train_spread(const Study& study, const Settings& settings,
