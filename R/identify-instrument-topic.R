@@ -36,9 +36,9 @@
 #' `budget`, `price` and limits on shares count offers, which are what a rule can control. A scarce
 #' offer is worth more where more people comply. So under these, the rules at a gamma above 0 rank
 #' rows by their compliance times their net effect, and are selected if that gains. Their values
-#' then serve for deciding; `predict(gamma = 0)` keeps the effects. A `budget` that is first given to
-#' `predict()` ranks by those alone. A limit's `shadow_price` is per complier: times the compliance,
-#' it is per row.
+#' then serve for deciding; `predict(gamma = 0)` keeps the effects. A `budget` that is first given
+#' to `predict()` ranks by those alone. A limit's `shadow_price` is per complier: times the
+#' compliance, it is per row.
 #'
 #' @section Weak instruments:
 #' The effect on compliers is a ratio: the offer's effect on the outcome over that on uptake. Its
@@ -48,14 +48,15 @@
 #' Intervals for individuals widen in the same proportion. Values of rules divide by nothing, and
 #' need no such care.
 #'
-#' Where the share of compliers is within five standard errors of 0, the fit gives a warning of class
-#' `ptcate_warning_instrument`. So do groups in [average_effect()].
+#' Where the share of compliers is within five standard errors of 0, the fit gives a warning of
+#' class `ptcate_warning_instrument`. So do groups in [average_effect()].
 #'
 #' @section Method:
 #' The outcome and the uptake each get the usual first stage and scores, with the offer as the arm.
 #' For individual effects, the default learner regresses the outcome's residual, less a constant
-#' effect times the uptake's, on the offer's residual times the modelled compliance. Rows like those
-#' who never comply count for nothing there: their effects are borrowed from the others.
+#' effect times the uptake's, on the offer's residual times the modelled compliance. Stepwise and
+#' additive sums take a share as far as they predict unseen rows better. Rows like those who never
+#' comply count for nothing there: their effects are borrowed from the others.
 #'
 #' @section Not supported:
 #' Censored outcomes, `missing_outcome = "model"`, `nuisances`, other pseudo-outcomes, doses,

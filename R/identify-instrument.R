@@ -147,7 +147,8 @@ with_offer_second <- function(study, results) {
   known <- study$rows[["propensity"]]
   if (!identical(known[[1]], known[[2]])) {
     fail(
-      "data", paste0(problem, ", but `propensity` was read as the chance of ", quoted(arms[1]), "."),
+      "data",
+      paste0(problem, ", but `propensity` was read as the chance of ", quoted(arms[1]), "."),
       "Code the instrument as `TRUE` for the offer, and give the chance of that."
     )
   }
@@ -187,7 +188,7 @@ caution_weak_groups <- function(labels) {
   if (length(labels) > 0) {
     caution(
       "instrument",
-      paste0("The instrument is weak in ", listed(labels, 10), ": those estimates may lie far off."),
+      paste0("The instrument is weak in ", listed(labels, 10), ", where estimates may lie far off."),
       "Rely on their intervals, which stay valid and may have no bounds."
     )
   }

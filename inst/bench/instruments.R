@@ -63,7 +63,7 @@ offer_designs <- function() {
 
 accuracy <- function() {
   need_packages("grf")
-  designs <- offer_designs()[rep(seq_len(15), 2), ]
+  designs <- offer_designs()
   results <- do.call(rbind, lapply(seq_len(nrow(designs)), function(seed) {
     withr::local_seed(seed)
     data <- do.call(draw_offers, c(n = 3000, designs[seed, ]))
@@ -78,7 +78,9 @@ accuracy <- function() {
       seconds = fit$seconds, grf_seconds = forest$seconds
     )
   }))
-  groups <- c(split(results, designs$compliance), split(results, designs$effect), all = list(results))
+  groups <- c(
+    split(results, designs$compliance), split(results, designs$effect), all = list(results)
+  )
   show_table("Squared error of complier effects", do.call(rbind, Map(function(part, name) {
     data.frame(
       designs = name, to_grf = geometric_mean(part$error / part$grf),
@@ -105,7 +107,8 @@ coverage_of <- function(effect, compliance, ...) {
       offer = covers(average_effect(fit, "assignment"), mean(people$tau * people$share)),
       gain = covers_gain(policy_value(fit), mean(offered * sample$share * (sample$tau - 0.5))),
       individual = mean(covers(predict(fit, sample$x, interval = "confidence"), sample$tau)),
-      unbounded = is.infinite(average$conf_high), groups_differ = attr(groups, "test")$p_value < 0.05,
+      unbounded = is.infinite(average$conf_high),
+      groups_differ = attr(groups, "test")$p_value < 0.05,
       effects_vary = attr(calibration(fit), "test")$p_value < 0.05
     )
   })
@@ -130,7 +133,8 @@ studies <- function() {
       "p401", instrument = "e401", seed = 1
     ),
     jobcorps = ptcate(
-      earny4 ~ . - earny2 - earny3, read("^jobcorps"), "trainy1", instrument = "assignment", seed = 1
+      earny4 ~ . - earny2 - earny3, read("^jobcorps"), "trainy1",
+      instrument = "assignment", seed = 1
     ),
     vitamin_a = ptcate(
       survived ~ 1, read("^vitamin_a"), "vitaminA_received", instrument = "vitaminA_assigned",

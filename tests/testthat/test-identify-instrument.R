@@ -70,7 +70,8 @@ test_that("slopes solve the instrumented equations", {
 
 test_that("the cost is paid by those who take the treatment, offered or not", {
   rows <- offered$rows
-  net <- offer_scores(offered, rows$y, rows$mu) - 0.8 * offer_scores(offered, rows$taken, rows$uptake)
+  net <- offer_scores(offered, rows$y, rows$mu) -
+    0.8 * offer_scores(offered, rows$taken, rows$uptake)
   values <- policy_value(offered)
   expect_equal(values$value[match(c("none", "all"), values$rule)], colMeans(net))
   expect_equal(values$value[values$rule == "observed"], mean(offers$y - 0.8 * offers$took))
