@@ -11,7 +11,9 @@ instrument_identification <- function() {
       "Use `scale = \"difference\"`, or `target = \"assignment\"`."
     )),
     compared = compared_under_offer,
-    verbs = c(order = "offer it to", ing = "offering it to", s = "offers it to", ed = "offered"),
+    verbs = c(
+      order = "offer it to", name = "offering it to", act = "offers it to", done = "offered"
+    ),
     glanced = function(fit) list(compliance = compliance_of(fit$results)$estimate),
     role = "instrument",
     verbs = c(order = "offer it to", name = "offering it to", act = "offers it to"),
@@ -188,7 +190,7 @@ caution_weak_groups <- function(labels) {
   if (length(labels) > 0) {
     caution(
       "instrument",
-      paste0("The instrument is weak in ", listed(labels, 10), ", where estimates may lie far off."),
+      paste0("The instrument is weak in ", listed(labels, 10), ", where estimates may be far off."),
       "Rely on their intervals, which stay valid and may have no bounds."
     )
   }

@@ -1,4 +1,4 @@
-# Effects on compliers: accuracy and speed beside grf, coverage, and the real studies. From the root:
+# Effects on compliers: accuracy and speed beside grf, coverage, and real studies. From the root:
 #   Rscript inst/bench/instruments.R [part ...]
 
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
