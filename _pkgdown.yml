@@ -13,7 +13,7 @@ reference:
   - title: Check the model
     contents: [calibration, importance]
   - title: Methods and assumptions
-    contents: [ptcate_learner, ptcate_inference, ptcate_censoring, pseudo_outcomes]
+    contents: [ptcate_learner, ptcate_inference, ptcate_censoring, ptcate_instruments, pseudo_outcomes]
   - title: Bring data
     contents: [ptcate_data, hillstrom, simulate_cate]
   - title: Store and scale

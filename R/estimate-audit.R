@@ -37,7 +37,7 @@ audit_values <- function(fit, rows, newdata, by, rival, key) {
     fitted <- with_decisions(rows, fit, apply_recipe(fit$recipe, training_table(fit)))
   }
   baseline <- switch(key,
-    none = "treating no one",
+    none = paste(treating_words(fit)[["name"]], "no one"),
     observed = "the arms as given",
     baseline = "the baseline",
     paste("giving", arm_labels(fit)[match(key, blanket_keys(fit$arms[-1])) + 1], "to all")

@@ -19,7 +19,8 @@
 #' @param target String: whose effect. `"all"` rows; the `"treated"`, who got the treatment in
 #'   question; the `"control"` rows; or the `"overlap"`, which weights each row by the harmonic mean
 #'   of its propensities. Where the data cannot identify it, a warning of class
-#'   `ptcate_warning_overlap` says so.
+#'   `ptcate_warning_overlap` says so. With an instrument, `"all"` is the compliers, and the others
+#'   are `"assignment"` and `"uptake"`; see [ptcate_instruments].
 #' @param by Formula such as `~sex`, `~ age > 60` or `~ sex + region`, a column's name as a string,
 #'   or a vector with a value per row: the groups. `NULL` is none.
 #' @param scale String: the `"difference"` of the arms' mean outcomes, or their `"ratio"`, which for
@@ -51,6 +52,8 @@ average_effect <- function(fit, target = "all", by = NULL, scale = "difference",
   fit <- seen_by_outcome(open_fit(fit), outcome)
   check_target(target, fit)
   check_choice(scale, "scale", c("difference", "ratio"))
+  no_ratio <- identification_family(fit)[["no_ratio"]][[target]]
+  if (scale == "ratio" && !is.null(no_ratio)) fail("argument", no_ratio[1], no_ratio[2])
   check_level(level)
   by <- tryCatch(by, error = function(error) {
     fail(

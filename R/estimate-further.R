@@ -51,5 +51,6 @@ further_lines <- function(fit) {
       interval_text(change$estimate, change$conf_low, change$conf_high)
     )
   })
-  c("Against treating no one, the rule changes per row:", unlist(changes, use.names = FALSE))
+  title <- paste("Against", treating_words(fit)[["name"]], "no one, the rule changes per row:")
+  c(title, unlist(changes, use.names = FALSE))
 }

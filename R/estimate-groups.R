@@ -56,13 +56,15 @@ grouped_effects <- function(fit, target, by, scale, level) {
   named <- function(is_chosen) labels_for_arms(fit, quoted(effects$group), effects$arm, is_chosen)
   caution_thin(fit$rows, named(effects$is_thin), "group", "Merge small groups with others.")
   caution_no_ratio(sprintf(" in %s", named(is.na(effects$estimate) & !effects$is_thin)))
+  if (any(effects[["is_weak"]])) caution_weak_groups(named(effects$is_weak))
   overlap <- caution_unidentified_groups(fit, named(!effects$is_identified), target)
   table <- cbind(effects[c("group", "rows")], on_scale(effects, scale, level))
   overall <- whole_effects(fit$rows, target, scale)
+  about <- about_effects(compared_in(fit, target), target, level)
   structure(
     with_arm(table, fit, effects$arm),
     test = with_arm(result$test, fit), overall = with_arm(on_scale(overall, scale, level), fit),
-    about = c(about_effects(fit, target, level), list(scale = scale, by = by_label(by))),
+    about = c(about, list(scale = scale, by = by_label(by))),
     overlap = overlap, class = c("ptcate_groups", "data.frame")
   )
 }

@@ -28,12 +28,10 @@ importance_evidence <- function(fit) {
     shuffled <- lapply(seq_len(shuffles), function(step) {
       out_of_fold_effects(shifted(table, name, step), fit, models, rows$fold)
     })
-    list2DF(in_core(cpp_reliance(rows, effects, shuffled, slopes), "fit"))
+    own <- in_core(cpp_reliance(rows, effects, shuffled, slopes[!is.na(slopes)]), "fit")
+    data.frame(with_interval(own, "confirmed"), p_value = own$p_value)
   }))
-  data.frame(
-    with_interval(evidence, "confirmed"),
-    p_value = evidence$p_value, p_adjusted = cpp_holm(evidence$p_value)
-  )
+  data.frame(evidence, p_adjusted = cpp_holm(evidence$p_value), row.names = NULL)
 }
 
 # For each column, the p-values of its slopes. Whether an effect is constant does not depend on the

@@ -56,7 +56,7 @@ moderators <- function(fit, terms = NULL, target = "all", level = 0.95) {
   table$rows <- slopes$rows
   structure(
     with_arm(table, fit, slopes$arm),
-    unit = slopes$unit, about = about_effects(fit, target, level),
+    unit = slopes$unit, about = about_effects(compared_in(fit, target), target, level),
     overlap = caution_target(fit, target), class = c("ptcate_moderators", "data.frame")
   )
 }
@@ -104,7 +104,8 @@ caution_lost_terms <- function(fit, slopes) {
     caution(
       "aliased",
       paste0(
-        "There is no estimate for ", listed(ticked(aliased)), ", which other terms determine."
+        "There is no estimate for ", listed(ticked(aliased)), ", which other terms determine",
+        if (any(slopes$weakness != 0) || is_weak_instrument(fit)) " or too few compliers inform", "."
       ),
       "Leave it out of `terms`."
     )

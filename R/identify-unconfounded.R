@@ -7,6 +7,8 @@ unconfounded_identification <- function() {
       overlap = "in the overlap"
     ),
     steadiest = "overlap",
+    compared = function(fit, target) fit,
+    glanced = function(fit) NULL,
     role = "treatment",
     read_arms = function(roles, table, fit = NULL) {
       name <- role_name(roles$treatment) %||% "treatment"

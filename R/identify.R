@@ -1,6 +1,10 @@
 # Each way of identifying effects is a list of what R must know of it:
 #   targets                               whose average effects there are, in words
 #   steadiest                             the one of them that extreme weights upset least
+#   headline                              those that a printout always gives, by these words
+#   no_ratio                              by target, why it has no ratio, and the remedy
+#   compared(fit, target)                 the fit with the arms and outcome that this effect is of
+#   glanced(fit)                          its own columns of glance()
 #   role                                  the argument whose values are the arms
 #   read_arms(roles, table, fit)          as read_treatment(), for a `fit` or else the first time;
 #                                         also any per-row `fields`, and `details` for the fit
@@ -16,6 +20,10 @@
 
 identification_kind <- function(roles) {
   if (is.null(roles[["instrument"]])) "unconfounded" else "instrument"
+}
+
+compared_in <- function(fit, target = "all") {
+  identification_family(fit)$compared(fit, target)
 }
 
 identification_family <- function(fit) {

@@ -147,14 +147,15 @@ check_before_treatment <- function(fit, formula, arg) {
   check_one_sided(formula, arg)
   outcomes <- c(list(fit[["main_outcome"]] %||% fit$outcome), fit[["also"]])
   needs <- lapply(outcomes, function(outcome) outcome$blueprint$needs %||% outcome$name)
-  roles <- c(unlist(needs), fit$roles[["treatment"]])
+  given <- unlist(fit$roles[c("treatment", "instrument")])
+  roles <- c(unlist(needs), given)
   later <- intersect(free_variables(formula[[2]]), setdiff(roles, covariate_recipe(fit)$needs))
   if (length(later) > 0) {
     fail(
       "argument",
       paste0(
         ticked(arg), " uses ", ticked(later[1]), ", which is the ",
-        if (later[1] %in% fit$roles[["treatment"]]) "treatment." else "outcome."
+        c(names(which(given == later[1])), "outcome")[1], "."
       ),
       paste0(
         "Use only what was known before treatment",

@@ -37,11 +37,21 @@ flexible_effects <- function(fit, design, own = rule_effects(fit, 1, design)) {
 effect_bounds <- function(fit, estimate, plain, deviations, level) {
   # Few clusters leave few degrees of freedom here too.
   df <- fit$results$effects$all$df
-  margin <- Map(`*`, deviations, lapply(ifelse(is.na(df), Inf, pmax(df, 3)), cpp_critical_value, level = level))
+  critical <- vapply(ifelse(is.na(df), Inf, pmax(df, 3)), cpp_critical_value, 0, level = level)
+  margin <- Map(`*`, deviations, critical * weak_widening(fit$results$effects$all, level))
   list(
     estimate = estimate, conf_low = Map(pmin, estimate, Map(`-`, plain, margin)),
     conf_high = Map(pmax, estimate, Map(`+`, plain, margin))
   )
+}
+
+# How much a weak denominator widens an estimate's interval.
+weak_widening <- function(estimates, level) {
+  if (is.null(estimates[["weakness"]])) {
+    return(1)
+  }
+  width <- function(own) diff(unlist(cpp_intervals(own, level), use.names = FALSE))
+  max(width(estimates) / width(estimates[c("estimate", "std_error", "df")]), 1, na.rm = TRUE)
 }
 
 interval_table <- function(fit, scorer, level) {

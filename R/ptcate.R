@@ -6,8 +6,9 @@
 #' and that every kind of individual could have been in any arm. A randomised trial guarantees both.
 #'
 #' @section Naming columns:
-#' `treatment`, `weights`, `clusters`, `cost`, `price` and `propensity` take a column as `"w"`, `w`
-#' or `~w`, an expression of columns, or a vector. Where a variable has a column's name, the column
+#' `treatment`, `instrument`, `weights`, `clusters`, `cost`, `price` and `propensity` take a column
+#' as `"w"`, `w` or `~w`, an expression of columns, or a vector.
+#' Where a variable has a column's name, the column
 #' is used, with a warning if they differ; write `!!w` for the variable. An argument of your own
 #' function, and a variable that holds a column's name, stand for their values.
 #'
@@ -53,7 +54,7 @@
 #'   or a right-censored [survival::Surv()].
 #' @param treatment Column name or vector: the arm of each row.
 #' @param instrument Column name or vector of two values: an offer or assignment that moves the
-#'   treatment, and the outcome only through it.
+#'   treatment, and the outcome only through it. See [ptcate_instruments].
 #' @param dose Column name or numeric vector: the amount that each row got, in place of `treatment`.
 #' @param doses Numeric vector: the amounts that can be given, up to 20, the reference first.
 #' @param ... For the matrix method, any argument of the formula method. Anything else is an error.

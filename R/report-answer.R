@@ -34,7 +34,7 @@ print_answers <- function(text, asked) {
 heading_lines <- function(fit) {
   overlap <- fit$results$overlap
   c(
-    title_line(fit),
+    title_line(compared_in(fit)),
     if (overlap$is_poor) {
       paste(overlap_problem(overlap, fit), "The data cannot identify effects for them.")
     },
@@ -59,7 +59,7 @@ sample_line <- function(fit) {
   paste0(
     big(counts$used), if (isTRUE(counts$is_weighted)) " weighted", " rows",
     if (!is.null(counts$clusters)) paste0(" in ", big(counts$clusters), " clusters"), ", ",
-    big(sum(counts$treated)), " treated",
+    big(sum(counts$treated)), " ", treating_words(fit)[["done"]],
     outcome_family(fit$outcome)$tally(fit), "; ",
     if (fit$settings$direction > 0) "higher" else "lower", " is better; ",
     amount_text(fit$cost, "cost"),
@@ -85,16 +85,18 @@ most_printed_effects <- 4
 effect_lines <- function(fit, judgement) {
   effects <- fit$results$effects
   answerable <- names(Filter(function(each) any(each$is_identified), effects))
-  wanted <- union("all", if (!all(effects$all$is_identified)) answerable)
+  headline <- identification_family(fit)[["headline"]]
+  wanted <- headline %||% union("all", if (!all(effects$all$is_identified)) answerable)
   # The line that counts the others takes a place too.
   room <- most_printed_effects - (length(fit$arms) - 1 > most_printed_effects)
   shown <- leading_treatments(fit, judgement, max(room %/% length(wanted), 2))
+  is_named <- !is.null(headline) || !all(effects$all$is_identified)
   lines_for <- function(target) {
     text <- effect_text(fit$outcome, with_interval(effects[[target]])[shown, ])
     text[!effects[[target]]$is_identified[shown]] <- "not identified"
     title <- paste0(
       "Average effect", if (length(fit$arms) > 2) "s",
-      if (!all(effects$all$is_identified)) paste0(" ", target_words(fit)[[target]]), ":"
+      if (is_named) paste0(" ", target_words(fit)[[target]]), ":"
     )
     if (length(fit$arms) == 2 || !any(effects[[target]]$is_identified)) {
       paste(title, text[1])

@@ -15,7 +15,8 @@ arm_labels <- function(fit) {
 
 # What giving the one treatment is called.
 treating_words <- function(fit) {
-  identification_family(fit)[["verbs"]] %||% c(order = "treat", name = "treating", act = "treats")
+  identification_family(fit)[["verbs"]] %||%
+    c(order = "treat", name = "treating", act = "treats", done = "treated")
 }
 
 # The arms as a sentence names them.

@@ -117,7 +117,7 @@ group_dividers <- function(groups) {
 overview_caption <- function(fit, shown, groups, is_picked, has_gains) {
   c(
     paste0(
-      "Effects are against ", arm_labels(fit)[1],
+      "Effects are against ", arm_labels(compared_in(fit))[1],
       if (is_picked && any(groups$block > 1)) ", in groups picked from the same rows", "."
     ),
     "Filled: the learned rule gives it to most.",

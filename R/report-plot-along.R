@@ -47,7 +47,8 @@ plot_along <- function(fit, type, covariate, indices) {
 }
 
 along_title <- function(fit, type, is_across) {
-  title <- paste0("Effect on ", outcome_label(fit$outcome), ", against ", arm_labels(fit)[1])
+  control <- arm_labels(compared_in(fit))[1]
+  title <- paste0("Effect on ", outcome_label(fit$outcome), ", against ", control)
   if (type == "alpha") "alpha: the rule's sharpness" else broken(title, if (is_across) 70 else 36)
 }
 

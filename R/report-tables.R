@@ -5,12 +5,13 @@ about_effects <- function(fit, target = "all", level = NULL) {
   copied(list(
     arms = fit$arms, labels = arm_labels(fit), outcome = outcome_label(fit$outcome),
     is_chance = outcome_family(fit$outcome)$is_chance(fit$outcome), target = target,
-    whose = target_words(fit)[[target]], level = level
+    whose = target_words(fit)[[target]], level = level,
+    is_named = target != "all" || !is.null(identification_family(fit)[["headline"]])
   ))
 }
 
 effect_title <- function(about, scale = "difference") {
-  whose <- if (about$target != "all") paste0(", ", about$whose)
+  whose <- if (about[["is_named"]] %||% (about$target != "all")) paste0(", ", about$whose)
   ratio <- if (isTRUE(about$is_chance)) "ratio of " else "ratio of mean "
   paste0(if (scale == "ratio") ratio else "effect on ", about$outcome, whose)
 }

@@ -18,7 +18,7 @@
 #' * `glance()`: one row with `nobs`, `gamma`, `average_effect` and its standard error, and the
 #'   selected rule's `share_treated`, `value`, `gain` over `baseline` (the best blanket rule) and
 #'   `verdict`; and `advice`, `chance`, `heterogeneity_p`, `stability` and `rows_needed`, as in
-#'   [summary.ptcate()].
+#'   [summary.ptcate()]. With an instrument, `compliance` is the share of compliers.
 #' * `augment()`: the rows with `.effect` and `.decision` added, and the effect also as `.fitted`.
 #'
 #' With more than two arms, `tidy()` has a column `arm`, and each effect's column in `glance()` and
@@ -83,11 +83,12 @@ glance.ptcate <- function(x, ...) {
   summary <- summary(x)
   average <- average_effect(x)
   rule <- summary$policy_value[summary$policy_value$selected, ]
+  answers <- c("advice", "chance", "heterogeneity_p", "stability", "rows_needed")
   data.frame(
     nobs = nobs(x), gamma = copied(x$gamma), glanced_effects(average),
     rule[c("share_treated", "value", "std_error", "gain", "gain_std_error")],
     baseline = summary$baseline, verdict = summary$verdict, in_sample = summary$in_sample,
-    summary[c("advice", "chance", "heterogeneity_p", "stability", "rows_needed")],
+    c(summary[answers], identification_family(x)$glanced(x)),
     row.names = NULL, check.names = FALSE
   )
 }

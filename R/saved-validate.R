@@ -266,7 +266,10 @@ check_nuisance_models <- function(fit) {
     columns <- length(recipe$design$order)
     all(
       is.list(models), is_sound_recipe(recipe),
-      vapply(models[c("outcome", "propensity")], is_sound_ensemble, TRUE, columns, length(fit$arms))
+      vapply(
+        models[c("outcome", "propensity", "uptake")], is_sound_ensemble, TRUE, columns,
+        length(fit$arms)
+      )
     )
   }
   if (!isTRUE(tryCatch(is_sound(fit[["nuisances"]]), error = function(error) FALSE))) {

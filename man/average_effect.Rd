@@ -26,7 +26,8 @@ average_effect(
 \item{target}{String: whose effect. \code{"all"} rows; the \code{"treated"}, who got the treatment in
 question; the \code{"control"} rows; or the \code{"overlap"}, which weights each row by the harmonic mean
 of its propensities. Where the data cannot identify it, a warning of class
-\code{ptcate_warning_overlap} says so.}
+\code{ptcate_warning_overlap} says so. With an instrument, \code{"all"} is the compliers, and the others
+are \code{"assignment"} and \code{"uptake"}; see \link{ptcate_instruments}.}
 
 \item{by}{Formula such as \code{~sex}, \code{~ age > 60} or \code{~ sex + region}, a column's name as a string,
 or a vector with a value per row: the groups. \code{NULL} is none.}

@@ -19,7 +19,8 @@ balance(fit, target = "all")
 \item{target}{String: whose effect. \code{"all"} rows; the \code{"treated"}, who got the treatment in
 question; the \code{"control"} rows; or the \code{"overlap"}, which weights each row by the harmonic mean
 of its propensities. Where the data cannot identify it, a warning of class
-\code{ptcate_warning_overlap} says so.}
+\code{ptcate_warning_overlap} says so. With an instrument, \code{"all"} is the compliers, and the others
+are \code{"assignment"} and \code{"uptake"}; see \link{ptcate_instruments}.}
 
 \item{x}{The result of \code{balance()}.}
 

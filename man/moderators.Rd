@@ -22,7 +22,8 @@ use columns that are not covariates, as \code{by} of \code{\link[=average_effect
 \item{target}{String: whose effect. \code{"all"} rows; the \code{"treated"}, who got the treatment in
 question; the \code{"control"} rows; or the \code{"overlap"}, which weights each row by the harmonic mean
 of its propensities. Where the data cannot identify it, a warning of class
-\code{ptcate_warning_overlap} says so.}
+\code{ptcate_warning_overlap} says so. With an instrument, \code{"all"} is the compliers, and the others
+are \code{"assignment"} and \code{"uptake"}; see \link{ptcate_instruments}.}
 
 \item{level}{Number between 0 and 1: the confidence level.}
 

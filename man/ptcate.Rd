@@ -139,7 +139,7 @@ the event of interest. Every other cause becomes an outcome of its level's name.
 \item{limits}{A limit on the rule, or a list of them: see \link{ptcate_limits}. \code{budget} is one more.}
 
 \item{instrument}{Column name or vector of two values: an offer or assignment that moves the
-treatment, and the outcome only through it.}
+treatment, and the outcome only through it. See \link{ptcate_instruments}.}
 
 \item{dose}{Column name or numeric vector: the amount that each row got, in place of \code{treatment}.}
 
@@ -160,8 +160,9 @@ and that every kind of individual could have been in any arm. A randomised trial
 }
 \section{Naming columns}{
 
-\code{treatment}, \code{weights}, \code{clusters}, \code{cost}, \code{price} and \code{propensity} take a column as \code{"w"}, \code{w}
-or \code{~w}, an expression of columns, or a vector. Where a variable has a column's name, the column
+\code{treatment}, \code{instrument}, \code{weights}, \code{clusters}, \code{cost}, \code{price} and \code{propensity} take a column
+as \code{"w"}, \code{w} or \code{~w}, an expression of columns, or a vector.
+Where a variable has a column's name, the column
 is used, with a warning if they differ; write \code{!!w} for the variable. An argument of your own
 function, and a variable that holds a column's name, stand for their values.
 }

@@ -50,7 +50,7 @@ each rule and its value also under broom's names \code{term}, \code{estimate} an
 \item \code{glance()}: one row with \code{nobs}, \code{gamma}, \code{average_effect} and its standard error, and the
 selected rule's \code{share_treated}, \code{value}, \code{gain} over \code{baseline} (the best blanket rule) and
 \code{verdict}; and \code{advice}, \code{chance}, \code{heterogeneity_p}, \code{stability} and \code{rows_needed}, as in
-\code{\link[=summary.ptcate]{summary.ptcate()}}.
+\code{\link[=summary.ptcate]{summary.ptcate()}}. With an instrument, \code{compliance} is the share of compliers.
 \item \code{augment()}: the rows with \code{.effect} and \code{.decision} added, and the effect also as \code{.fitted}.
 }
 

@@ -30,10 +30,12 @@ Estimate untargeted_gain(const Scores& scores, const Stakes& stakes, const Polic
                          const Doubles& baseline) {
   Doubles shares;
   double saved = 0;
+  const double paid =
+      scores.reach.empty() ? 1 : scores.sampling.mean([&](size_t i) { return scores.reach[i]; });
   for (size_t j = 0; j < stakes.treatments(); ++j) {
     shares.push_back(scores.sampling.mean([&](size_t i) { return policy.share(j, i); }));
     saved += scores.sampling.mean(
-        [&](size_t i) { return (shares[j] - policy.share(j, i)) * stakes.cost[j][i]; });
+        [&](size_t i) { return (shares[j] - policy.share(j, i)) * stakes.cost[j][i] * paid; });
   }
   Estimate gain =
       policy_values(scores, stakes, {Policy::lottery(shares)}, {Policy::lottery(baseline)})[0]

@@ -114,7 +114,9 @@ double gain_ceiling(const Scores& scores, const Stakes& stakes, const Baseline& 
     Doubles& own = benefits[k];
     for (size_t at = 0; at < rows.size(); ++at) {
       const size_t i = rows[at];
-      own[at] = stakes.benefit(scores.plug_in[k][i] - scores.plug_in[0][i], k - 1, i);
+      const double effect = scores.plug_in[k][i] - scores.plug_in[0][i];
+      const double reach = scores.reach.empty() ? 1 : scores.reach[i];
+      own[at] = stakes.direction * (effect - Scores::cost(stakes, k, i, reach));
     }
     const Estimate mean = mean_benefit(scores, stakes, k - 1);
     const double shift = mean.value - sample.mean([&](size_t at) { return own[at]; });

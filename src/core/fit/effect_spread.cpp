@@ -5,7 +5,6 @@
 #include "core/base/jobs.h"
 #include "core/learn/stack/sparse_sum.h"
 #include "core/learn/stack/stacking.h"
-#include "core/nuisance/averaged_effects.h"
 #include "core/rule/smooth/initial_fit.h"
 
 namespace ptcate {
@@ -47,12 +46,12 @@ Outputs EffectSpread::deviations(const Table& modifiers, const Rows& rows,
   return values;
 }
 
-EffectSpread fit_effect_spread(const Study& study, const std::vector<FoldFit>& folds,
-                               const Path& path, const Settings& settings) {
-  const auto [units, estimates, candidates] = final_start(study, settings, folds);
+EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
+                       const Settings& settings, const Units& units,
+                       const std::function<AveragedEffects(const Rows& doubted)>& posterior) {
   const size_t rows = std::max(kFittedPairs / (study.arms - 1), kPairsPerTreatment);
   const Rows doubted = thin(units, rows, settings.seed.stream("spread"));
-  const AveragedEffects effects = averaged_effects(study, units, estimates, candidates, doubted);
+  const AveragedEffects effects = posterior(doubted);
   Pairs pairs(units.subset(doubted), study.arms - 1,
               [](size_t /*place*/, size_t /*treatment*/) { return true; });
   pairs.units.cluster.clear();
@@ -71,6 +70,14 @@ EffectSpread fit_effect_spread(const Study& study, const std::vector<FoldFit>& f
   spread.rest = smooth(logs, {1, 20, 1e-2});
   spread.rest.link = Link::kGrowth;
   return spread;
+}
+
+EffectSpread fit_effect_spread(const Study& study, const std::vector<FoldFit>& folds,
+                               const Path& /*path*/, const Settings& settings) {
+  const FinalStart start = final_start(study, settings, folds);
+  return spread_of(study, folds, settings, start.units, [&](const Rows& doubted) {
+    return averaged_effects(study, start.units, start.estimates, start.candidates, doubted);
+  });
 }
 
 }  // namespace ptcate

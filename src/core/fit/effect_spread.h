@@ -4,7 +4,10 @@
 // stage and g's own fit as given, so the variance of g between folds is added.
 #pragma once
 
+#include <functional>
+
 #include "core/fit/fit.h"
+#include "core/nuisance/averaged_effects.h"
 
 namespace ptcate {
 
@@ -18,6 +21,11 @@ struct EffectSpread {
   // By treatment. A fold's own g strays further than the final one.
   Outputs deviations(const Table& modifiers, const Rows& rows, bool is_out_of_fold) const;
 };
+
+// From any `posterior` of the effects on the `units`.
+EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
+                       const Settings& settings, const Units& units,
+                       const std::function<AveragedEffects(const Rows& doubted)>& posterior);
 
 EffectSpread fit_effect_spread(const Study& study, const std::vector<FoldFit>& folds,
                                const Path& path, const Settings& settings);

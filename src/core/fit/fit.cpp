@@ -158,36 +158,30 @@ Path final_path(const Study& study, const Settings& settings, const std::vector<
 
 FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold) {
   const Study study = whole.without_fold(fold);
-  auto [seed, units, split, nuisances] = FoldStart(study, settings, fold);
-  FoldFit fit{std::move(nuisances), {}};
+  FoldStart start(study, settings, fold);
+  auto& [seed, units, split, nuisances] = start;
   FirstStageSettings first = settings.first;
   // A user's own predictions may have seen this fold. The R pseudo-outcome is blind to their
   // errors, but a plug-in effect is made of them, so the fold's rule follows our candidates
   // instead.
   if (!study.mu.empty() && first.outcome) first.pseudo_outcome = PseudoOutcome::kAuto;
-  const Estimates estimates =
-      settings.folds == 1
-          ? estimate(fit.nuisances, study, units.rows, fold)
-          : estimate_within(fit.nuisances, study, units, first, fold, seed.stream("halves"));
+  const Estimates estimates = start.estimates(study, settings, fold);
   report_work();
   Candidates candidates{first.stacks_outcome() ? split.validation : first_rows(units.size()),
                         estimates.effects, combine(estimates.mu, units.arm_shares())};
   if (refits_candidates(first) && units.size() < kAmpleRows) {
-    use_refits(refitted_outcomes(study, units, first, {&fit.nuisances}, units.rows, seed),
-               {&fit.nuisances}, units, candidates);
+    use_refits(refitted_outcomes(study, units, first, {&nuisances}, units.rows, seed), {&nuisances},
+               units, candidates);
   }
   const Target target = second_stage_target(study, units, estimates, candidates, first);
-  fit.path = fit_path({study, target, settings.second, seed.stream("rule")});
-  fit.path.selected = settings.fixed_gamma.value_or(fit.path.selected);
-  report_work();
-  return fit;
+  return {std::move(nuisances), fold_path(study, settings, target, seed)};
 }
 
 FinalStart final_start(const Study& study, const Settings& settings,
                        const std::vector<FoldFit>& folds) {
   const Seed seed = settings.seed.stream("final");
   const Units whole = study.units(first_rows(study.size()));
-  Units units = tuning_units(whole, settings, seed);
+  Units units = final_units(study, settings);
   Estimates estimates = out_of_fold_estimates(study, folds, units.rows);
   std::vector<const Nuisances*> models;
   models.reserve(folds.size());
@@ -210,20 +204,11 @@ FinalStart final_start(const Study& study, const Settings& settings,
 
 Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds) {
   if (folds.size() == 1) return folds[0].path;
-  const Seed seed = settings.seed.stream("final");
   const Target target = [&] {
     const auto [units, estimates, candidates] = final_start(study, settings, folds);
     return second_stage_target(study, units, estimates, candidates, settings.first);
   }();
-  report_work();
-  Path path = fit_path({study, target, settings.second, seed.stream("rule")});
-  if (settings.fixed_gamma) {
-    path.selected = *settings.fixed_gamma;
-  } else if (!path.is_settled) {
-    path.selected = select_across_folds(study, folds, target, path);
-  }
-  report_work();
-  return path;
+  return final_path(study, settings, folds, target);
 }
 
 Estimates cross_fit_nuisances(const Study& study, const Settings& settings) {
