@@ -82,7 +82,8 @@ new_nuisance <- function(fit, table, design, type) {
   by_arm <- function(models, design, threads) {
     cpp_predict_nuisances(models, design, length(fit$arms), fit$outcome$is_binary, threads)[[type]]
   }
-  run_predictor(by_arm, fit$nuisances[type], design, length(fit$arms))
+  values <- run_predictor(by_arm, fit$nuisances[type], design, length(fit$arms))
+  if (type == "outcome") agreeing_outcomes(fit, design, values) else values
 }
 
 # With one column, an empty row is just a missing value.

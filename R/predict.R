@@ -4,7 +4,7 @@
 #' An interval is for the mean effect among people with that row's modifiers, not for what treatment
 #' would do to the one person. Its level holds on average over people, not at each point: it covers
 #' less often at the edge of a subgroup, and more often where the effect is constant. It widens
-#' where the folds' models or the first stage's candidates disagree, and where an arm is scarce; in
+#' where rival explanations of the effect disagree, and where an arm is scarce; in
 #' rows without support it cannot know how wrong an extrapolation is. Like every estimate here, it
 #' assumes that the covariates hold all confounders. [ptcate_learner] has the formula.
 #'
@@ -24,7 +24,10 @@
 #'   * `"alpha"`: that rule's sharpness, which is low where the initial fit chooses wrongly;
 #'   * `"supported"`: whether the data hold rows like this one in every arm (see
 #'     [ptcate_inference]). The first three types warn where many rows are not;
-#'   * `"outcome"`, `"propensity"`: the first stage's mean outcome under each arm, and its chance.
+#'   * `"outcome"`, `"propensity"`: the mean outcome under each arm, and the arm's chance. For
+#'     `newdata`, a default fit's outcomes differ by its effects at gamma = 0, and keep within 0 and
+#'     1 for a risk, the horizon for a time, or above 0 for an amount. Otherwise they are the first
+#'     stage's.
 #' @param gamma Number on the fit's path. `NULL` is the selected one.
 #' @param cost,price Number, column, numeric vector, or these named by arm, as in [ptcate()].
 #'   `NULL` is the fit's own. A retargeted fit is sharpest near the cost that it was given, and a

@@ -43,6 +43,7 @@ new_ptcate <- function(study, run, learners) {
       propensity = pool_folds(run$folds, "propensity"),
       uptake = pool_folds(run$folds, "uptake"),
       also = if (!is.null(study[["also"]])) lapply(run$further_folds, pool_folds, "outcome"),
+      range = possible_outcomes(study, learners, settings),
       known_propensity = if (has_one_chance) vapply(known, `[`, 0, 1)
     ),
     results = run$results,

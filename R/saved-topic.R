@@ -49,11 +49,11 @@
 #' * `support`: each column's largest standardised size, `reach`, and if some rows lack support a
 #'   `model` that is positive where they have it.
 #' * `spread`: for intervals, the `folds`' effect models at gamma = 0, and a model `rest` that,
-#'   times `unit`, gives the root of the other parts of the variance; for a g that is not the
+#'   times `unit`, gives the posterior's deviation; for a g that is not the
 #'   default, the flexible model at their `centre`.
 #' * `nuisances`: the `outcome`, `propensity` and `uptake` models as `members` with `weights`, their
 #'   `recipe` if it differs, the models of the outcomes in `also`, and a `known_propensity` that is
-#'   the same for all rows.
+#'   the same for all rows. With a `range`, predicted outcomes agree with the effects within it.
 #' * `results`:
 #'   * on `all` rows and on the `supported` ones, each rule's estimated `value`, its `gain` by
 #'     baseline, its `shares` of the treatments, and the `effect_mse`; the `baseline_shares`, and

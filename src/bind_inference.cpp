@@ -3,6 +3,7 @@
 #include "core/evaluate/groups.h"
 #include "core/evaluate/inference.h"
 #include "core/identify/unconfounded/unconfounded.h"
+#include "core/nuisance/agreeing_outcomes.h"
 
 using ptcate::record_from;
 using ptcate::with_missing;
@@ -47,4 +48,18 @@ std::vector<double> cpp_holm(const std::vector<double>& p_values) {
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_pseudo_outcomes(SEXP rows, const std::string& type) {
   return ptcate::pseudo_outcomes(record_from(rows), ptcate::pseudo_outcome_from(type));
+}
+
+// Returns one vector per arm.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_agreeing_outcomes(const Rcpp::List& mu, const Rcpp::List& effects,
+                                 const std::vector<double>& shares,
+                                 const std::vector<double>& range) {
+  ptcate::require(mu.size() == effects.size() + 1 &&
+                      shares.size() == static_cast<size_t>(mu.size()) && range.size() == 2 &&
+                      range[0] < range[1],
+                  "the outcomes do not match the effects");
+  const size_t rows = Rf_xlength(mu[0]);
+  return ptcate::to_r(ptcate::agreeing_outcomes(
+      ptcate::outputs_in(mu, rows), ptcate::outputs_in(effects, rows), shares, range[0], range[1]));
 }

@@ -1,0 +1,10 @@
+test_that("predicted outcomes differ by the effects, and stay possible", {
+  withr::local_seed(1)
+  data <- data.frame(a = rnorm(3000), b = rnorm(3000), w = rbinom(3000, 1, 0.5))
+  data$y <- rbinom(3000, 1, plogis(-3 + 2 * data$a - data$w))
+  fit <- quick_fit(data, gamma = 0, control = one_split)
+  outcomes <- predict(fit, data, "outcome")
+  expect_equal(outcomes[, 2] - outcomes[, 1], predict(fit, data))
+  expect_true(all(outcomes >= 0 & outcomes <= 1))
+  expect_lt(sqrt(mean_square(outcomes[, 1] - plogis(-3 + 2 * data$a))), 0.05)
+})
