@@ -5,12 +5,25 @@
 #' everyone. It assumes that the covariates hold everything that drives both treatment and outcome,
 #' and that every kind of individual could have been in any arm. A randomised trial guarantees both.
 #'
+#' @section The arguments, by question:
+#' | Question | Arguments |
+#' |---|---|
+#' | Which rows, and how were they sampled? | `data` or `x`, `subset`, `weights`, `clusters` |
+#' | What is the outcome? | `formula` or `y`, `maximize`, `also` |
+#' | Was it always seen? | `horizon`, `estimand`, `cause`, `missing_outcome` |
+#' | What was given, and how? | `treatment`, `arms`, `propensity`; `instrument`; `dose`, `doses` |
+#' | What does treating cost? | `cost` |
+#' | What may the rule not do? | `budget`, `price`, `limits` |
+#' | What should the rule look like? | `effect_model`, `modifiers`, `gamma` |
+#' | How are effects estimated? | `outcome_model`, `nuisances`, `pseudo_outcome`, `folds` |
+#' | How does it run? | `seed`, `threads`, `verbose`, `control` |
+#'
 #' @section Naming columns:
-#' `treatment`, `instrument`, `weights`, `clusters`, `cost`, `price` and `propensity` take a column
-#' as `"w"`, `w` or `~w`, an expression of columns, or a vector.
-#' Where a variable has a column's name, the column
-#' is used, with a warning if they differ; write `!!w` for the variable. An argument of your own
-#' function, and a variable that holds a column's name, stand for their values.
+#' `treatment`, `instrument`, `dose`, `weights`, `clusters`, `cost`, `price` and `propensity` take a
+#' column as `"w"`, `w` or `~w`, an expression of columns, or a vector. Where a variable has a
+#' column's name, the column is used, with a warning if they differ; write `!!w` for the variable.
+#' An argument of your own function, and a variable that holds a column's name, stand for their
+#' values.
 #'
 #' @section Method:
 #' The first stage predicts the outcome in each arm and the chance of treatment, and turns these
@@ -25,15 +38,16 @@
 #' extension of the paper's: the squared error is the mean over treatments, and the indicator picks
 #' the arm with the largest `g - c`, or the control if none is positive. In training it is smoothed
 #' by a softmax. The default learners share terms among all arms, among the treatments, and along
-#' the order of `arms`, so list doses in order.
+#' the order of `arms`, so list graded arms in order.
 #'
 #' Under a `budget`, each cost gains the treatment's `price` times the smallest multiplier that
-#' keeps the budget on the training rows. Rows that tie at that threshold are all left out.
+#' keeps the budget on the training rows. Rows that tie at that threshold draw lots for what is
+#' left; see [ptcate_limits].
 #'
 #' @section The defaults:
 #' `"auto"` nuisance models stack a stepwise sum of terms, a shrunk additive model and a sparse
-#' network. The `"auto"` pseudo-outcome is their plug-in effect, shrunk to a constant where effects
-#' do not vary and corrected by R pseudo-outcomes. [ptcate_learner] has the details.
+#' network. The `"auto"` pseudo-outcome is a Bayesian average over explanations of how the effect
+#' varies, weighted by their evidence. [ptcate_learner] has the details.
 #'
 #' @section The choice of gamma:
 #' A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two

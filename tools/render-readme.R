@@ -1,8 +1,8 @@
 # Runs the README's R blocks with the installed ptcate, and rewrites their output and the picture.
-# Run it from the root; ?hillstrom says how that file is found.
+# Run it from the root.
 
 options(width = 92)
-picture <- file.path("man", "figures", "README-colon.png")
+picture <- file.path("man", "figures", "README-savings.png")
 
 output_of <- function(expr, env) {
   output <- utils::capture.output({

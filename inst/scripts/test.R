@@ -11,7 +11,7 @@ compile_quickly()
 arguments <- commandArgs(trailingOnly = TRUE)
 suggested <- requirements(root, "Suggests")
 install_lacking(c(requirements(root, c("Imports", "LinkingTo")), suggested["testthat"]))
-optional <- suggested[!names(suggested) %in% c("knitr", "rmarkdown")]
+optional <- suggested[!names(suggested) %in% c("knitr", "rmarkdown", "wooldridge")]
 if ("--all" %in% arguments) {
   install_lacking(optional)
 } else if (length(lacking(optional)) > 0) {
