@@ -67,7 +67,7 @@ check_dots <- function(given, known, allowed = character()) {
     if (grepl(block_names, unknown[1], ignore.case = TRUE) && "clusters" %in% known) {
       paste(
         "For a trial that was randomised within blocks, put the block among the covariates, as a",
-        "factor. If the arms' shares differ between blocks, give each row's chance as `propensity`.",
+        "factor. If the arms' shares differ by block, give each row's chance as `propensity`.",
         "Use `clusters` where whole groups got one arm, or where the blocks stand for others."
       )
     } else if (min(distance) <= 4) {

@@ -94,12 +94,13 @@ imbalance_text <- function(fit, target) {
   order <- order(-abs(found$difference))
   names <- ticked(column_names(found$column[order], covariate_recipe(fit)))
   size <- paste0(
-    if (length(names) > 1) "up to ", fixed(abs(found$difference[order[1]]), 2), " standard deviations"
+    if (length(names) > 1) "up to ", fixed(abs(found$difference[order[1]]), 2),
+    " standard deviations"
   )
   if (is_declared_trial(fit)) {
     paste0(
-      and_list(names), if (length(names) > 1) " differ" else " differs", " between the arms by ", size,
-      ", which is more than chance allows under the `propensity` that was given."
+      and_list(names), if (length(names) > 1) " differ" else " differs", " between the arms by ",
+      size, ", which is more than chance allows under the `propensity` that was given."
     )
   } else {
     paste0(

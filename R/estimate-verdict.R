@@ -66,7 +66,8 @@ advice_text <- function(fit, judgement) {
   } else if (judgement$scope == "none") {
     paste0("Do not act on these data alone. By extrapolation, ", blanket, ".")
   } else {
-    paste0(capitalised(blanket), if (judgement$scope == "supported") ", among rows with support", ".")
+    among <- if (judgement$scope == "supported") ", among rows with support"
+    paste0(capitalised(blanket), among, ".")
   }
 }
 
@@ -123,7 +124,9 @@ evidence_text <- function(fit, judgement) {
 
 chance_clause <- function(fit, ending = NULL) {
   chance <- fit$results[["answer"]]$chance
-  if (isTRUE(chance >= 0)) paste0("The rule is ", hedged_share(chance), " likely to be better", ending)
+  if (isTRUE(chance >= 0)) {
+    paste0("The rule is ", hedged_share(chance), " likely to be better", ending)
+  }
 }
 
 chance_text <- function(fit) {

@@ -117,15 +117,13 @@ adjustment_text <- function(fit) {
   }
   recipe <- covariate_recipe(fit)
   columns <- fit$results[["answer"]]$determined$columns
-  paste0(
-    "Adjusted for ", if (length(recipe$needs) == 0) "no covariate" else both_ends(recipe$needs), ".",
-    if (length(columns) > 0) {
-      paste0(
-        " These all but determine the outcome: check that ", and_list(column_names(columns, recipe)),
-        " came before treatment."
-      )
-    }
-  )
+  names <- if (length(recipe$needs) == 0) "no covariate" else both_ends(recipe$needs)
+  paste0("Adjusted for ", names, ".", if (length(columns) > 0) {
+    paste(
+      " These all but determine the outcome: check that", and_list(column_names(columns, recipe)),
+      "came before treatment."
+    )
+  })
 }
 
 # An outcome that `.` took in is most often among the last columns.
@@ -157,15 +155,14 @@ variation_text <- function(fit) {
   effect <- paste0(
     "the effect", if (length(fit$arms) > 2) paste(" of", arm_words(fit)[variation$treatment + 1])
   )
+  risk <- if (variation$with_risk) paste("the", risk_name(fit))
   if (!variation$is_clear) {
     return(paste0(
       "There is no clear evidence that it does ", evidence,
-      if (variation$with_risk) paste(", except that", effect, "varies with the", risk_name(fit)), "."
+      if (variation$with_risk) paste(", except that", effect, "varies with", risk), "."
     ))
   }
-  sources <- c(
-    column_names(variation$columns, fit$recipe), if (variation$with_risk) paste("the", risk_name(fit))
-  )
+  sources <- c(column_names(variation$columns, fit$recipe), risk)
   paste0(
     "Yes ", evidence, ": ", effect, " varies",
     if (length(sources) > 0) paste(" with", and_list(sources)), range_text(fit, variation), "."
@@ -194,7 +191,8 @@ share_line <- function(fit, judgement) {
   }
   is_passed_over <- isFALSE(fit$results[["answer"]]$follows_rule) && !is_unjudged(fit, judgement)
   paste0(
-    if (isTRUE(fit$results[["answer"]]$follows_rule)) "It " else "The learned rule ", action, " of rows",
+    if (isTRUE(fit$results[["answer"]]$follows_rule)) "It " else "The learned rule ",
+    action, " of rows",
     if (is_passed_over) {
       ", but is not expected to do clearly better"
     } else if (fit$results$overlap$is_poor) {

@@ -48,8 +48,8 @@ text_table <- function(columns) {
   paste0("  ", do.call(paste, c(cells, sep = "  ")))
 }
 
-# A table's rows, which are indented and aligned by spaces, are never wrapped. Other lines keep their
-# indent.
+# A table's rows, which are indented and aligned by spaces, are never wrapped. Other lines keep
+# their indent.
 print_lines <- function(...) {
   width <- max(getOption("width"), 40)
   for (line in c(...)) {

@@ -17,8 +17,9 @@
 #'   * `"tradeoff"`: the value and the accuracy along the gamma path, beside the blanket rules;
 #'   * `"effect"`, `"alpha"`: that quantity along a covariate, averaged over the other covariates;
 #'   * `"overlap"`: the propensities in each arm, which should cover the same range;
-#'   * `"survival"`: for a censored outcome, the adjusted survival or incidence curves under the rule and under
-#'     each arm, from at most 50,000 rows. The plot's `data` holds them with their intervals;
+#'   * `"survival"`: for a censored outcome, the adjusted survival or incidence curves under the
+#'     rule and under each arm, from at most 50,000 rows. The plot's `data` holds them with their
+#'     intervals;
 #'   * `"limits"`: the gain as each bound of the budget and [limits][ptcate_limits] moves;
 #'   * `"loss"`: the effect model's training and validation loss.
 #' @param covariate String: the column for `"effect"` and `"alpha"`, or a character vector: those

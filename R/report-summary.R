@@ -8,8 +8,8 @@
 #' 2. **Does it work differently for different people?** The test of [calibration()], the covariates
 #'    that stand out, and the range of the estimated effects.
 #' 3. **What should I do?** Follow the learned rule if it is expected to gain and more likely than
-#'    not to, and otherwise the *baseline*: the best rule that ignores the covariates and keeps every
-#'    limit. Under a limit, that can be a lottery among the arms.
+#'    not to, and otherwise the *baseline*: the best rule that ignores the covariates and keeps
+#'    every limit. Under a limit, that can be a lottery among the arms.
 #' 4. **How sure is that?** The verdict, the rule's gain over the baseline, the chance that it is
 #'    the better one, and how stable its decisions are.
 #' 5. **What would settle it?** The rows that a new study of this rule would need.
@@ -37,12 +37,12 @@
 #'   * `average_effect`, and `heterogeneity_p`: the p-value of the test that effects vary;
 #'   * `baseline`: `"none"`, `"all"`, an arm or `"lottery"`, with each arm's `baseline_shares`;
 #'   * `advice`: `"rule"`, or else the value of `baseline`;
-#'   * `policy_value`, with gains over the baseline, and the selected rule's `gain` with its interval;
+#'   * `policy_value`, with gains over the baseline, and the selected rule's `gain`;
 #'   * `verdict`: `"beats"`, `"does not beat"` or `"cannot tell"`;
 #'   * `chance`: that the rule beats the baseline; `NA` where they are the same, or where most rows
 #'     lack support;
-#'   * `stability`: the share of rows whose decision another sample of this size would be expected to
-#'     keep; `NA` with one fold;
+#'   * `stability`: the share of rows whose decision another sample of this size would be expected
+#'     to keep; `NA` with one fold;
 #'   * `rows_needed`: the rows with which a new study like this would confirm the gain four times in
 #'     five, if it is as estimated; `NA` without a gain;
 #'   * `gamma`, `in_sample` and `poor_overlap`.
@@ -77,7 +77,9 @@ detail_lines <- function(fit, judgement) {
   blocks <- list(
     sensitivity = robustness_line(fit),
     choices = choice_lines(fit),
-    values = if (judgement$scope != "none") c(value_title(fit, judgement), value_lines(fit, judgement))
+    values = if (judgement$scope != "none") {
+      c(value_title(fit, judgement), value_lines(fit, judgement))
+    }
   )
   unlist(lapply(Filter(length, blocks), function(lines) c("", lines)), use.names = FALSE)
 }

@@ -80,7 +80,8 @@ print.ptcate_values <- function(x, ...) {
   print(table[setdiff(seq_len(nrow(table)), hidden), , drop = FALSE], ...)
   if (length(hidden) > 0) {
     print_lines(paste0(
-      "Not shown: ", counted(length(hidden), "gamma"), " with nearly the same rule. See as.data.frame()."
+      "Not shown: ", counted(length(hidden), "gamma"),
+      " with nearly the same rule. See as.data.frame()."
     ))
   }
   invisible(x)

@@ -1,7 +1,8 @@
 # The advice, its chance, the stability and the rows needed, against known truths.
 # Rscript inst/bench/advice.R [advice] [power]
 
-source(file.path(dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE))), "common.R"))
+here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
 need_packages()
 repetitions <- as.integer(Sys.getenv("REPETITIONS", "100"))
 
@@ -45,10 +46,11 @@ advice <- function() {
   designs <- expand.grid(mean = c(0.5, 2.5), spread = c(0, 2.5, 5))
   fits <- do.call(rbind, Map(advised_fits, designs$mean, designs$spread))
   follows <- fits$advice == "rule"
-  losses <- with(fits, data.frame(
-    rule = rule_loss, baseline = baseline_loss, advised = ifelse(follows, rule_loss, baseline_loss),
-    on_beats = ifelse(verdict == "beats", rule_loss, baseline_loss)
-  ))
+  loss <- function(is_rule) ifelse(is_rule, fits$rule_loss, fits$baseline_loss)
+  losses <- data.frame(
+    rule = fits$rule_loss, baseline = fits$baseline_loss, advised = loss(follows),
+    on_beats = loss(fits$verdict == "beats")
+  )
   rates <- data.frame(
     follows,
     varies = fits$heterogeneity_p < 0.05, does_not_beat = fits$verdict == "does not beat",
@@ -60,15 +62,16 @@ advice <- function() {
   )
   differing <- fits[!is.na(fits$chance), ]
   band <- cut(differing$chance, c(0, 0.3, 0.5, 0.7, 0.9, 1), include.lowest = TRUE)
-  chances <- aggregate(data.frame(differing["chance"], better = differing$gain > 0), list(band = band), mean)
-  show_table("The stated chance, and how often the rule was better", cbind(chances, fits = c(table(droplevels(band)))), 2)
-  invisible(fits)
+  outcomes <- data.frame(differing["chance"], better = differing$gain > 0)
+  chances <- aggregate(outcomes, list(band = band), mean)
+  chances$fits <- c(table(droplevels(band)))
+  show_table("The stated chance, and how often the rule was better", chances, 2)
 }
 
 # The fits are large, so that the gain is about as estimated.
 power <- function() {
   set.seed(2)
-  show_table("Power of a study with `rows_needed`", do.call(rbind, lapply(c(0, 1.5), function(mean) {
+  powers <- lapply(c(0, 1.5), function(mean) {
     runs <- replicate(repetitions %/% 5, {
       fit <- fit_trial(draw_trial(10000, mean, 4))
       rows <- glance(fit)$rows_needed
@@ -82,7 +85,8 @@ power <- function() {
       c(rows, base::mean(confirms))
     })
     data.frame(mean, rows_needed = median(runs[1, ]), power = base::mean(runs[2, ]))
-  })), 2)
+  })
+  show_table("Power of a study with `rows_needed`", do.call(rbind, powers), 2)
 }
 
 run_parts(list(advice = advice, power = power))

@@ -10,7 +10,8 @@ drawn_text <- function(plot) {
 test_that("the default plot has the verdict, the effects by group and the rule's gain", {
   fit <- plain_fit(cost = 0.1)
   picture <- plot(fit)
-  expect_match(picture$labels$title, "^Targeting beats")
+  expect_match(picture$labels$title, "^Follow the rule")
+  expect_match(picture$labels$subtitle, "^Effects vary.*Targeting beats")
   points <- picture$data
   expect_equal(points$estimate[points$label == "Everyone"], average_effect(fit)$estimate)
   by_score <- points[grepl("score", points$label), ]
@@ -26,6 +27,7 @@ test_that("the groups are those asked for, or the first covariates of a constant
   fit <- plain_fit(data, effect_model = learner_tree(min_rows = 200), modifiers = ~ member + region)
   expect_identical(var(predict(fit, data)), 0)
   expect_identical(plot(fit)$data$label[2:3], c("member = FALSE", "member = TRUE"))
+  expect_false("gain" %in% plot(fit)$data$panel)
   expect_output(print(fit), "Rule: Give \"1\" to everyone.")
   asked <- plot(fit, covariate = c("age", "region"))$data
   expect_equal(asked$estimate[2:5], average_effect(fit, by = ~age)$estimate)
@@ -35,7 +37,10 @@ test_that("the groups are those asked for, or the first covariates of a constant
 })
 
 test_that("where lower is better, the filled groups are those with the lowest effects", {
-  points <- plot(plain_fit(maximize = FALSE))$data
+  picture <- plot(plain_fit(maximize = FALSE))
+  expect_match(drawn_text(picture), "^Effect on y\n\\(left is better", all = FALSE)
+  expect_match(drawn_text(picture), "^Gain over .*right is better", all = FALSE)
+  points <- picture$data
   expect_identical(points$is_given[grepl("score", points$label)][c(1, 4)], c(TRUE, FALSE))
 })
 
@@ -47,7 +52,7 @@ test_that("under poor overlap, plots of the fit use only the rows with support",
   expect_match(plot(fit)$labels$caption, "^Only the [0-9,]+ rows with support")
   left <- plot(slim(fit))$data
   expect_true(is.na(left$estimate[left$label == "Everyone"]))
-  expect_match(drawn_text(plot(slim(fit))), "Does targeting pay", all = FALSE)
+  expect_match(drawn_text(plot(slim(fit))), "^Effect on y", all = FALSE)
 })
 
 test_that("the default plot takes any covariate, and none", {
