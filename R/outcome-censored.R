@@ -38,5 +38,6 @@ censored_outcome <- function() {
 # Where the unit is not known, it is named after the time's column.
 time_words <- function(outcome) {
   time <- sub("^[^(]*\\((time *= *)?([^,]*),.*$", "\\2", outcome$name)
-  outcome$reading[["unit"]] %||% paste("units of", ticked(time))
+  outcome$reading[["unit"]] %||%
+    paste("units of", if (time == outcome$name) "follow-up" else ticked(time))
 }

@@ -90,13 +90,14 @@ effect_lines <- function(fit, judgement) {
   # The line that counts the others takes a place too.
   room <- most_printed_effects - (length(fit$arms) - 1 > most_printed_effects)
   shown <- leading_treatments(fit, judgement, max(room %/% length(wanted), 2))
-  is_named <- !is.null(headline) || !all(effects$all$is_identified)
+  is_qualified <- !is.null(headline) || !all(effects$all$is_identified) ||
+    target_words(fit)[["all"]] != "over all rows"
   lines_for <- function(target) {
     text <- effect_text(fit$outcome, with_interval(effects[[target]])[shown, ])
     text[!effects[[target]]$is_identified[shown]] <- "not identified"
     title <- paste0(
       "Average effect", if (length(fit$arms) > 2) "s",
-      if (is_named) paste0(" ", target_words(fit)[[target]]), ":"
+      if (is_qualified) paste0(" ", target_words(fit)[[target]]), ":"
     )
     if (length(fit$arms) == 2 || !any(effects[[target]]$is_identified)) {
       paste(title, text[1])

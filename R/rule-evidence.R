@@ -24,9 +24,14 @@ stability_lines <- function(fit, index, design) {
   stakes <- core_stakes(rows, fit$settings)
   choices <- best_arms(rule_effects(fit, index, design), point, stakes, design)
   agreement <- row_mean(rows, choices == rows$choices[[index]])$estimate
+  stability <- fit$results[["answer"]]$stability
   paste0(
     "Stability: found again without each of ", folds, " folds, the rule makes the same decision ",
-    "for ", share_text(agreement), " of the rows left out.", usage_text(fit, index)
+    "for ", share_text(agreement), " of the rows left out.",
+    if (index == gamma_index(fit, NULL) && isTRUE(stability >= 0)) {
+      paste0(" Folds share most rows; a whole new sample would keep ", hedged_share(stability), ".")
+    },
+    usage_text(fit, index)
   )
 }
 

@@ -25,9 +25,14 @@ double chance_above_zero(double value, const Estimate& noise) {
   return value > 0 ? 1 : 0;
 }
 
-// The gain that the policy would have if each arm's effect were the same for all.
-Estimate untargeted_gain(const Scores& scores, const Stakes& stakes, const Policy& policy,
-                         const Doubles& baseline) {
+// The two parts of a policy's gain, whose errors are correlated where the noise differs by row.
+struct GainParts {
+  Estimate untargeted;  // the gain if each arm's effect were the same for all
+  double earned_error;  // of the rest
+};
+
+GainParts gain_parts(const Scores& scores, const Stakes& stakes, const Policy& policy,
+                     const Doubles& baseline) {
   Doubles shares;
   double saved = 0;
   const double paid =
@@ -37,18 +42,22 @@ Estimate untargeted_gain(const Scores& scores, const Stakes& stakes, const Polic
     saved += scores.sampling.mean(
         [&](size_t i) { return (shares[j] - policy.share(j, i)) * stakes.cost[j][i] * paid; });
   }
-  Estimate gain =
-      policy_values(scores, stakes, {Policy::lottery(shares)}, {Policy::lottery(baseline)})[0]
-          .gain[0];
+  const Policy lottery = Policy::lottery(shares);
+  Estimate gain = policy_values(scores, stakes, {lottery}, {Policy::lottery(baseline)})[0].gain[0];
   gain.value += saved;
-  return gain;
+  return {gain, policy_values(scores, stakes, {policy}, {lottery})[0].gain[0].std_error};
 }
 
 // With a flat prior on what choosing the rows earns, from 0 up, if effects vary.
-void weigh(const Estimate& gain, const Estimate& untargeted, double varies, Advice& advice) {
+void weigh(const Estimate& gain, const GainParts& parts, double varies, Advice& advice) {
+  const auto& [untargeted, error] = parts;
   const double earned = gain.value - untargeted.value;
-  const double error = std::sqrt(
-      std::max(square(gain.std_error) - square(untargeted.std_error), square(gain.std_error) / 4));
+  // Given what is earned, the whole gain has this slope on it and this much noise left.
+  const double covariance =
+      (square(gain.std_error) + square(error) - square(untargeted.std_error)) / 2;
+  const double slope = error > 0 ? covariance / square(error) : 1;
+  const Estimate left{0, std::sqrt(std::max(square(gain.std_error) - slope * covariance, 0.0)),
+                      gain.freedom};
   const double likeliest = std::max(earned, 0.0);
   const double first = std::max(likeliest - 5 * error, 0.0);
   const double step = (likeliest + 5 * error - first) / kGridPoints;
@@ -62,10 +71,11 @@ void weigh(const Estimate& gain, const Estimate& untargeted, double varies, Advi
     const double density =
         error > 0 ? std::exp((nearest - square((value - earned) / error)) / 2) : 1;
     total += density;
-    mean += density * value;
-    chance += density * chance_above_zero(untargeted.value + value, untargeted);
+    const double whole = gain.value + slope * (value - earned);
+    mean += density * whole;
+    chance += density * chance_above_zero(whole, left);
   }
-  advice.expected_gain = untargeted.value + varies * mean / total;
+  advice.expected_gain = varies * mean / total + (1 - varies) * untargeted.value;
   advice.chance =
       varies * chance / total + (1 - varies) * chance_above_zero(untargeted.value, untargeted);
 }
@@ -125,7 +135,7 @@ Advice advise(const Scores& scores, const Stakes& stakes, const LearnedRules& ru
   if (advice.is_same || values.overlap.lacks_most() || std::isnan(gain.std_error)) return advice;
 
   const bool beats = judgement.verdict == Verdict::kBeats;
-  weigh(gain, untargeted_gain(scores, stakes, Policy::learned(rules, rules.selected), baseline),
+  weigh(gain, gain_parts(scores, stakes, Policy::learned(rules, rules.selected), baseline),
         beats ? 1 : chance_of_variation(variation_p), advice);
   double error = 0;
   for (size_t k = 0; k < scores.arms(); ++k)
