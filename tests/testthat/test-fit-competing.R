@@ -163,3 +163,12 @@ test_that("the prostate trial's risks are as Aalen and Johansen have them", {
   })
   expect_lt(max(abs(risks - c(0.241, 0.134, 0.177, 0.248))), 0.014)
 })
+
+test_that("a limit on another cause holds the rule back", {
+  data <- make_causes(4000)
+  new <- make_causes(5000, 2)
+  harm <- function(fit) mean((predict(fit, new, "decision") == "1") * cause_effects(new)[, "heart"])
+  expect_gt(harm(causes_fit(data)), 0.09)
+  limited <- harm(causes_fit(data, limits = limit_outcome("heart", at_most = 0.05)))
+  expect_true(limited > 0.015 && limited < 0.06)
+})
