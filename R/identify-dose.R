@@ -1,0 +1,152 @@
+# Amounts that were given at random among rows with the same covariates. The `doses` on offer are
+# the arms; a row's arm is its nearest dose, and the rows also hold its exact `amount`.
+
+dose_identification <- function() {
+  family <- unconfounded_identification()
+  own <- list(
+    targets = family$targets["all"],
+    steadiest = "all",
+    role = "dose",
+    read_arms = read_doses,
+    read_amounts = amounts_by_dose,
+    check = check_dosed,
+    assumption = dose_lines,
+    new_rows = function(rows, fit, roles, given) {
+      refuse_own_models(roles)
+      c(rows, list(is_known = FALSE, is_assumed = TRUE))
+    },
+    values = function(fit) copied(fit$arm_details$doses),
+    nuisance = dose_nuisance,
+    averages = as_curve,
+    balance = dose_balance,
+    plot_overlap = plot_amounts,
+    lacked = list(
+      where = "at some dose", arm = "at the dose",
+      remedy = "Choose `doses` that all kinds of row got, or fit"
+    )
+  )
+  replace(family, names(own), own)
+}
+
+fail_with_dose <- function(what, remedy) {
+  fail("argument", paste0("`dose` cannot be combined with ", what, "."), remedy)
+}
+
+check_dose_roles <- function(roles) {
+  if (!is.null(roles[["treatment"]])) {
+    fail_with_dose("`treatment`", "Give `dose` for an amount, or `treatment` for a few arms.")
+  }
+  if (!is.null(roles[["instrument"]])) {
+    fail_with_dose("`instrument`", "An instrument needs a `treatment` of two values.")
+  }
+  if (!is.null(roles[["arms"]])) fail_with_dose("`arms`", "List the amounts on offer in `doses`.")
+  refuse_own_models(roles)
+}
+
+refuse_own_models <- function(roles) {
+  if (!is.null(roles[["propensity"]] %||% roles[["nuisances"]])) {
+    fail_with_dose(
+      "a known `propensity` or `nuisances`, which are by arm",
+      "Leave them out. Amounts that were randomised are recognised as such."
+    )
+  }
+}
+
+check_dosed <- function(study, settings) {
+  kinds <- vapply(c(list(study$outcome), study[["also"]]), `[[`, "", "kind")
+  if (any(kinds != "plain")) {
+    fail_with_dose(
+      "outcomes that are censored or modelled as missing: their correction needs arms",
+      "Cut the amount into a few arms for `treatment`, or use an outcome that was always seen."
+    )
+  }
+  choices <- c(
+    outcome_model = settings$outcome_model$kind, propensity = settings$propensity_model$kind,
+    pseudo_outcome = settings$pseudo_outcome
+  )
+  if (any(choices != "auto")) {
+    fail_with_dose(
+      paste("a choice of", listed(ticked(names(choices)[choices != "auto"]))),
+      "Leave it out: doses have a learner of their own. See `?ptcate_doses`."
+    )
+  }
+  for (j in seq_along(study$covariates$design$columns)) {
+    values <- piece_values(study$covariates$design$columns[[j]])
+    if (isTRUE(values[1] == study$rows$amount[1]) && isTRUE(all(values == study$rows$amount))) {
+      design <- study$covariates$recipe$design
+      fail_reused(design$name[design$order][j], "dose")
+    }
+  }
+}
+
+# A cost or price per unit, or a function of the dose, as one role per dose but the reference.
+amounts_by_dose <- function(role, table, treatment, arg, is_used = TRUE) {
+  doses <- treatment$details$doses
+  if (is.function(role)) {
+    totals <- tryCatch(vapply(doses, function(dose) as.double(role(dose)), 0), error = identity)
+    if (!is_numbers(totals)) {
+      fail(
+        "argument", paste0("The function in ", ticked(arg), " must give a finite number for each dose."),
+        paste0("The doses are ", listed(treatment$arms, Inf), "."),
+        parent = if (inherits(totals, "error")) totals
+      )
+    }
+    return(as.list(totals[-1] - totals[1]))
+  }
+  if (!is.null(parts_by_arm(role, table, treatment$arms[1:2]))) {
+    fail_argument(
+      arg, "an amount per unit of dose, or a function of the dose", role,
+      "It cannot be named by dose."
+    )
+  }
+  units <- doses[-1] - doses[1]
+  if (arg == "price" && any(units < 0)) {
+    if (is_used) {
+      fail(
+        "argument", "A budget is spent on doses beyond the reference, but some lie below it.",
+        "Put the lowest of `doses` first, or give `price` as a function of the dose."
+      )
+    }
+    units <- abs(units)
+  }
+  lapply(units, function(times) {
+    if (is_string(role)) {
+      structure(role, times = times)
+    } else {
+      multiplied_amount(role_values(role, table, arg, allows_one = TRUE), times, arg)
+    }
+  })
+}
+
+dose_nuisance <- function(fit, type, design = NULL) {
+  if (type == "propensity") {
+    fail(
+      "argument", "An amount has no probability, so a fit of doses has no propensity.",
+      "See `plot(fit, \"overlap\")`, `balance()` and `predict(type = \"supported\")`."
+    )
+  }
+  if (is.null(design)) {
+    return(fit$rows$mu)
+  }
+  at_doses <- function(model, design, threads) {
+    cpp_dose_outcomes(model, design, fit$arm_details, threads)
+  }
+  outcomes <- run_predictor(at_doses, fit$nuisances$outcome, design, length(fit$arms))
+  if (fit$outcome$is_binary) lapply(outcomes, function(mu) pmin(pmax(mu, 0), 1)) else outcomes
+}
+
+dose_lines <- function(fit) {
+  is_open <- !fit$results$effects$all$is_identified
+  c(
+    if (any(is_open)) {
+      paste0(
+        "The curve is not identified at ", listed(fit$arms[-1][is_open], Inf),
+        ": some kinds of row never got that amount, or the reference."
+      )
+    },
+    if (!is.null(fit$path[["openings"]]) && fit$results$overlap$count > 0) {
+      "No row is advised a dose that rows like it did not get."
+    },
+    "Unless amounts were randomised, this assumes that no confounder was left out."
+  )
+}
