@@ -10,8 +10,10 @@ namespace {
 
 constexpr auto kKinds = static_cast<size_t>(ModifierKind::kCount);
 // Before the data: about how many modifiers of each kind matter, and at most what share of them.
-constexpr std::array<double, kKinds> kExpectedOfKind{1, 2, 0.5, 0.5, 1.5};
+constexpr std::array<double, kKinds> kExpectedOfKind{1, 2, 0.5, 0.5, 1.5, 1};
 constexpr double kMostExpectedShare = 0.4;
+// A term that a search found stands for the thousand or so that it was picked from.
+constexpr double kSearchedChance = 1e-3;
 
 double dot(const Doubles& left, const double* right) {
   return std::inner_product(left.begin(), left.end(), right, 0.0);
@@ -68,9 +70,25 @@ void Backfit::set_residuals(const Doubles& residuals) {
   residuals_.resize(weight_.size());
 }
 
-void Backfit::clear(ModifierKind kind) {
-  for (Part& part : parts_) {
-    if (part.modifier.kind == kind) move_curve(part, Doubles(exposures_.size()));
+void Backfit::clear() {
+  for (size_t at = 1; at < parts_.size(); ++at) move_curve(parts_[at], Doubles(exposures_.size()));
+}
+
+void Backfit::restart() {
+  prepare();
+  learn_chances();
+  clear();
+  std::vector<Part*> waiting;
+  for (size_t at = 1; at < parts_.size(); ++at) waiting.push_back(&parts_[at]);
+  while (!waiting.empty()) {
+    std::vector<std::pair<double, Part*>> ranked;
+    for (Part* part : waiting) ranked.emplace_back(posterior(*part).log_odds, part);
+    std::stable_sort(ranked.begin(), ranked.end(),
+                     [](const auto& a, const auto& b) { return a.first > b.first; });
+    update(*ranked[0].second);
+    waiting.clear();
+    for (size_t at = 1; at < ranked.size() && ranked[at].first > 0; ++at)
+      waiting.push_back(ranked[at].second);
   }
 }
 
@@ -97,6 +115,9 @@ Backfit::Posterior Backfit::posterior(const Part& part) const {
   Posterior out{Outputs(priors_.size()), Outputs(priors_.size())};
   for (size_t p = 0; p < priors_.size(); ++p) {
     const Axes& axes = part.axes[p];
+    // The mean curve need not look like the modifiers'.
+    const bool is_mean = part.modifier.kind == ModifierKind::kConstant;
+    const double before = chance * (is_mean ? 1 : prior_chances_[p]) / static_cast<double>(variances_.size());
     for (const Doubles& curve : axes.curves) out.evidence[p].push_back(dot(curve, sums.data()));
     for (const double variance : variances_) {
       double fit = 0;
@@ -105,23 +126,23 @@ Backfit::Posterior Backfit::posterior(const Part& part) const {
         fit += square(out.evidence[p][m]) / (axes.information[m] + part.noise / variance);
         volume *= 1 + variance * axes.information[m] / part.noise;
       }
-      const double before = chance * prior_chances_[p] / static_cast<double>(variances_.size());
       out.chances[p].push_back(fit / part.noise / 2 + std::log(before / std::sqrt(volume)));
       top = std::max(top, out.chances[p].back());
     }
   }
-  double total = std::exp(absent - top);
+  double total = 0;
   for (Doubles& sizes : out.chances) {
     for (double& value : sizes) total += value = std::exp(value - top);
   }
+  out.log_odds = top + std::log(total) - absent;
+  total += std::exp(absent - top);
   for (Doubles& sizes : out.chances) {
     for (double& value : sizes) value /= total;
   }
   return out;
 }
 
-void Backfit::update(Part& part) {
-  check_interrupt();
+void Backfit::turn_priors(Part& part) const {
   while (part.axes.size() < priors_.size()) {
     const CurvePrior& prior = priors_[part.axes.size()];
     Axes& axes = part.axes.emplace_back();
@@ -139,6 +160,10 @@ void Backfit::update(Part& part) {
         add_curve(prior[a], spectrum.vectors[m][a], curve.data());
     }
   }
+}
+
+void Backfit::update(Part& part) {
+  check_interrupt();
   const Posterior known = posterior(part);
   Doubles curve(exposures_.size());
   part.chances.assign(priors_.size(), 0);
@@ -188,23 +213,25 @@ void Backfit::learn_chances() {
     const double expected = std::min(kExpectedOfKind[kind] / members[kind], kMostExpectedShare);
     kind_chances_[kind] = (present[kind] + 1) / (judged[kind] + 1 / expected);
   }
+  kind_chances_[static_cast<size_t>(ModifierKind::kSearched)] = kSearchedChance;
 }
 
-// The outcome has variance 1, so the sizes run from about a standard error up to twice that.
+// The outcome has variance 1, so the sizes run from a few standard errors up to about that.
+void Backfit::prepare() {
+  const double usual = std::max(noise_of(parts_[0].modifier), 1e-6);
+  for (Part& part : parts_) {
+    part.noise = std::max(noise_of(part.modifier), usual);
+    turn_priors(part);
+  }
+  variances_ = {8 * usual / static_cast<double>(units_.size())};
+  while (variances_.back() < 0.25) variances_.push_back(4 * variances_.back());
+}
+
 void Backfit::sweep(size_t times) {
+  prepare();
   for (size_t round = 0; round < times; ++round) {
-    if (round < 2) {
-      const double usual = std::max(noise_of(parts_[0].modifier), 1e-6);
-      for (Part& part : parts_) part.noise = std::max(noise_of(part.modifier), usual);
-      variances_ = {3 * usual / static_cast<double>(units_.size())};
-      while (variances_.back() < 1) variances_.push_back(4 * variances_.back());
-    }
     learn_chances();
-    // The constant first, then the modifiers that have not had a turn.
-    Rows order = first_rows(parts_.size());
-    std::stable_partition(order.begin() + 1, order.end(),
-                          [&](uint32_t at) { return parts_[at].chances.empty(); });
-    for (const uint32_t at : order) update(parts_[at]);
+    for (Part& part : parts_) update(part);
   }
 }
 

@@ -13,7 +13,7 @@
 namespace ptcate {
 
 // Modifiers of one kind are equally likely to matter.
-enum class ModifierKind : uint8_t { kConstant, kLine, kBend, kProduct, kScore, kCount };
+enum class ModifierKind : uint8_t { kConstant, kLine, kBend, kProduct, kScore, kSearched, kCount };
 
 struct Modifier {
   Model model;    // of one output, with mean 0 and variance 1 unless it is the constant
@@ -31,9 +31,12 @@ class Backfit {
   void set_priors(std::vector<CurvePrior> priors);
   // What the baseline and the curves so far leave of the outcome.
   void set_residuals(const Doubles& residuals);
-  // Empties the curves of one kind, so that the newest modifiers have first claim on their signal.
-  void clear(ModifierKind kind);
   void sweep(size_t times);
+  // Empties every curve but the constant's.
+  void clear();
+  // Among modifiers that explain the same signal, the first to have its turn keeps it. So this
+  // starts afresh, with those that have the best evidence.
+  void restart();
 
   size_t size() const { return parts_.size(); }
   const Modifier& modifier(size_t at) const { return parts_[at].modifier; }
@@ -58,10 +61,13 @@ class Backfit {
   // By prior: the evidence along each axis, and the chance of each size.
   struct Posterior {
     Outputs evidence, chances;
+    double log_odds = 0;  // that there is a curve
   };
 
   double noise_of(const Modifier& modifier) const;
   Posterior posterior(const Part& part) const;
+  void prepare();
+  void turn_priors(Part& part) const;
   void update(Part& part);
   void move_curve(Part& part, Doubles curve);
   void learn_chances();

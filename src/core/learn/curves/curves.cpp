@@ -8,15 +8,14 @@
 #include "core/learn/stack/sparse_sum.h"
 #include "core/model/sums.h"
 
-#include <cstdlib>
-#define TN(n, d) (std::getenv(#n) ? std::atof(std::getenv(#n)) : (d))
-
 namespace ptcate {
 namespace {
 
 // With more lines than this, only those that matter most get bends, or are kept at all.
 constexpr size_t kMostBentLines = 20, kMostLines = 100;
 constexpr size_t kMultipliedLines = 4;
+// The search is run along three curves, so each term needs more evidence than in one.
+constexpr double kSearchStrictness = 1.5;
 
 std::vector<Floats> exposures_of(const std::vector<Blend>& blends, const Outputs& expected) {
   std::vector<Floats> exposures(expected.size(), Floats(padded(blends.size())));
@@ -52,18 +51,18 @@ class CurveFitter {
     backfit_.sweep(3);
     refit_baseline();
     std::vector<CurvePrior> priors = general_priors(knots_, shares_);
-    if (TN(AROUND, 1) > 0)
     for (CurvePrior& prior : priors_around(backfit_.curve(0), knots_, shares_))
       priors.push_back(std::move(prior));
     backfit_.set_priors(std::move(priors));
-    if (TN(SEARCH, 1) > 0) add_searched_terms();
     backfit_.sweep(2);
+    add_scores();
     add_bends_and_products();
+    backfit_.clear();
+    add(table_.of_terms(searched_terms(), ModifierKind::kSearched));
+    backfit_.restart();
+    backfit_.sweep(2);
+    refit_baseline();
     backfit_.sweep(3);
-    if (TN(SCORES, 1) > 0) add_scores();
-    backfit_.sweep(3);
-    if (TN(MID, 1) > 0) refit_baseline();
-    backfit_.sweep(TN(SWEEPS, 4));
     return result();
   }
 
@@ -131,20 +130,18 @@ class CurveFitter {
     lines_ = std::move(varying);
   }
 
-  // The search starts from the fit without modifiers, so that it may explain their signal better.
-  void add_searched_terms() {
-    backfit_.clear(ModifierKind::kLine);
+  // Steps, hinges and products that explain the residuals along a line, an arch or the mean curve.
+  Terms searched_terms() const {
     Doubles arch = knots_.positions();
     for (double& value : arch) value = square(value - 0.5);
     std::set<Term> found;
     for (const Doubles& curve : {knots_.positions(), arch, backfit_.curve(0)}) {
       if (!(variance_of(curve) > 0)) continue;
-      for (const Term& term : fit_stepwise(residuals_along(curve), binning_, {TN(STRICT, 1), 8}, seed_).terms)
+      for (const Term& term : fit_stepwise(residuals_along(curve), binning_, {kSearchStrictness, 8}, seed_).terms)
         found.insert(term);
     }
     for (const Term& line : lines_) found.erase(line);
-    if (TN(LINESFIRST, 0) > 0) backfit_.sweep(1);
-    add(table_.of_terms({found.begin(), found.end()}, ModifierKind::kProduct));
+    return {found.begin(), found.end()};
   }
 
   void add_bends_and_products() {
@@ -159,8 +156,9 @@ class CurveFitter {
       for (size_t other = 0; other < rank && rank < kMultipliedLines; ++other)
         add(table_.of_terms({times(lines_[order[other]], line)}, ModifierKind::kProduct));
     }
-    if (const auto prognosis = table_.add_score(baseline_, negligible()))
+    if (const auto prognosis = table_.add_score(baseline_, negligible())) {
       add(table_.of_terms({{{*prognosis, Shape::kClipped, 0}}}, ModifierKind::kLine));
+    }
   }
 
   void add_scores() {
@@ -181,10 +179,6 @@ class CurveFitter {
       if (both.size() < 2) continue;
       add(table_.of_terms({both}, ModifierKind::kScore));
       break;
-    }
-    if (TN(CLEAR, 1) > 0) {
-    backfit_.clear(ModifierKind::kBend);
-    if (TN(CLEAR, 1) > 1) backfit_.clear(ModifierKind::kProduct);
     }
   }
 

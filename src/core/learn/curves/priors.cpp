@@ -67,6 +67,11 @@ std::vector<CurvePrior> general_priors(const Knots& knots, const Doubles& shares
       standard_covariance(shares, [&](size_t a, size_t b) { return 1 - gap(a, b); });
   std::vector<Square> covariances{covariance_along(knots.amounts(), shares), smooth(0.8),
                                   smooth(0.35), smooth(0.17), wandering};
+  // Most responses bend fastest just above the lowest dose, and are stiff in its logarithm.
+  const auto early = [&](size_t a) { return std::log(position[a] - position[0] + 0.1); };
+  covariances.push_back(standard_covariance(shares, [&](size_t a, size_t b) {
+    return std::exp(-square((early(a) - early(b)) / 5) / 2);
+  }));
   if (!knots.atoms().empty()) {
     const Square jumps = standard_covariance(shares, [&](size_t a, size_t b) {
       return a == b && knots.is_atom(knots.amounts()[a]) ? 1.0 : 0.0;
