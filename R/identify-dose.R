@@ -12,17 +12,19 @@ dose_identification <- function() {
     check = check_dosed,
     assumption = dose_lines,
     new_rows = function(rows, fit, roles, given) {
-      refuse_own_models(roles)
       c(rows, list(is_known = FALSE, is_assumed = TRUE))
     },
+    no_sensitivity = "its bounds are for arms, and not for amounts",
     values = function(fit) copied(fit$arm_details$doses),
     nuisance = dose_nuisance,
+    model_outputs = function(fit) length(fit$arm_details$knots$amounts),
     averages = as_curve,
     balance = dose_balance,
     plot_overlap = plot_amounts,
     lacked = list(
-      where = "at some dose", arm = "at the dose",
-      remedy = "Choose `doses` that all kinds of row got, or fit"
+      any = "at that dose or the reference", named = "at the dose",
+      remedy = "Choose `doses` that all kinds of row got, or fit",
+      cause = "Choose `doses` that all kinds of row got, or compare groups with `by`."
     )
   )
   replace(family, names(own), own)
@@ -40,10 +42,6 @@ check_dose_roles <- function(roles) {
     fail_with_dose("`instrument`", "An instrument needs a `treatment` of two values.")
   }
   if (!is.null(roles[["arms"]])) fail_with_dose("`arms`", "List the amounts on offer in `doses`.")
-  refuse_own_models(roles)
-}
-
-refuse_own_models <- function(roles) {
   if (!is.null(roles[["propensity"]] %||% roles[["nuisances"]])) {
     fail_with_dose(
       "a known `propensity` or `nuisances`, which are by arm",
@@ -118,7 +116,7 @@ amounts_by_dose <- function(role, table, treatment, arg, is_used = TRUE) {
   })
 }
 
-dose_nuisance <- function(fit, type, design = NULL) {
+dose_nuisance <- function(fit, type, design) {
   if (type == "propensity") {
     fail(
       "argument", "An amount has no probability, so a fit of doses has no propensity.",
@@ -126,7 +124,7 @@ dose_nuisance <- function(fit, type, design = NULL) {
     )
   }
   if (is.null(design)) {
-    return(fit$rows$mu)
+    return(nuisance_by_arm(fit, type, design))
   }
   at_doses <- function(model, design, threads) {
     cpp_dose_outcomes(model, design, fit$arm_details, threads)
@@ -144,7 +142,7 @@ dose_lines <- function(fit) {
         ": some kinds of row never got that amount, or the reference."
       )
     },
-    if (!is.null(fit$path[["openings"]]) && fit$results$overlap$count > 0) {
+    if (fit$results$overlap$count > 0) {
       "No row is advised a dose that rows like it did not get."
     },
     "Unless amounts were randomised, this assumes that no confounder was left out."

@@ -2,9 +2,9 @@
 
 # Returns what read_treatment() does, with the `amount` as a field and the `dosing` for the core.
 read_doses <- function(roles, table, fit = NULL) {
-  if (is.null(fit)) check_dose_roles(roles)
-  name <- role_name(roles$dose) %||% "dose"
-  amount <- read_amount(role_values(roles$dose, table, "dose"), name)
+  check_dose_roles(roles)
+  name <- role_name(roles[["dose"]]) %||% "dose"
+  amount <- read_amount(role_values(roles[["dose"]] %||% vector_role(table, "dose"), table, "dose"), name)
   seen <- sort(amount)
   if (length(seen) == 0 || seen[1] == seen[length(seen)]) {
     fail(

@@ -101,7 +101,7 @@ Model fit_density(const Table& table, const Units& units, const Knots& knots,
   ScoredTable scored(table, units);
   Model density = constant_model(Doubles(knots.size()));
   density.terms = score_terms(scored, table, units, knots, blends, seed);
-  density.indices = scored.indices();
+  density.indices = scored.indices_for(density);
   density.link = Link::kLogistic;
   const Doubles shares = knot_shares(knots, blends, units.weight);
   const Rows places = thin(units, kMostLogisticRows, seed);

@@ -6,6 +6,7 @@
 #include "core/learn/curves/modifiers.h"
 #include "core/learn/stack/sparse_sum.h"
 #include "core/model/sums.h"
+#include "core/rule/smooth/initial_fit.h"
 
 namespace ptcate {
 namespace {
@@ -160,7 +161,7 @@ EffectSpread Dose::train_spread(const Study& study, const Settings& settings,
   EffectSpread spread;
   for (const FoldFit& fold : folds) spread.folds.push_back(fold.path.points[0].effect);
   spread.rest = start.deviations(spread.unit);
-  if (!is_flexible(settings)) spread.centre = start.effects();
+  if (settings.second.effect.kind != "mlp" || !starts_from_sparse_sum(settings.second.effect)) spread.centre = start.effects();
   return spread;
 }
 

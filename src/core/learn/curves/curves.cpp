@@ -186,7 +186,7 @@ class CurveFitter {
     Curves curves{rescaled(baseline_, sample_.centre, sample_.scale), change(0), {}};
     for (double& level : curves.change.intercept) level *= sample_.scale;
     curves.change.scale *= sample_.scale;
-    curves.change.indices = table_.indices();
+    curves.change.indices = table_.indices_for(curves.change);
     for (size_t at = 0; at < backfit_.size(); ++at) {
       Square covariance(knots_.size());
       covariance.add(backfit_.covariance(at), square(sample_.scale));

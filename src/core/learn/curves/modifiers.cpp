@@ -82,6 +82,28 @@ std::optional<uint32_t> ScoredTable::add_score(const Model& score, double least)
   return table_.columns.size() - 1;
 }
 
+// An index that nothing reads keeps its place as a constant, unless it is the last.
+std::vector<Model> ScoredTable::indices_for(const Model& model) const {
+  std::vector<bool> is_read(table_.columns.size());
+  const auto mark = [&](const Model& reader) {
+    for (const Term& term : reader.terms) {
+      for (const Factor& factor : term) is_read[factor.column] = true;
+    }
+  };
+  mark(model);
+  std::vector<Model> needed = indices_;
+  for (size_t at = needed.size(); at-- > 0;) {
+    if (is_read[is_read.size() - indices_.size() + at]) {
+      mark(needed[at]);
+    } else if (at + 1 == needed.size()) {
+      needed.pop_back();
+    } else {
+      needed[at] = constant_model({0});
+    }
+  }
+  return needed;
+}
+
 std::vector<Modifier> ScoredTable::of_terms(const Terms& terms, ModifierKind kind) const {
   std::vector<Modifier> modifiers;
   for (const Term& term : terms) {

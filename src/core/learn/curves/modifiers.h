@@ -15,7 +15,7 @@ class ScoredTable {
 
   const Table& table() const { return table_; }
   // What a model of this table needs as its own `indices` to read the original one.
-  const std::vector<Model>& indices() const { return indices_; }
+  std::vector<Model> indices_for(const Model& model) const;
 
   // Returns the column of the standardised score, unless its variance is below `least`.
   std::optional<uint32_t> add_score(const Model& score, double least);
