@@ -14,7 +14,7 @@ dose_identification <- function() {
     new_rows = function(rows, fit, roles, given) {
       c(rows, list(is_known = FALSE, is_assumed = TRUE))
     },
-    no_sensitivity = "its bounds are for arms, and not for amounts",
+    no_sensitivity = "They are for arms, and not for amounts.",
     values = function(fit) copied(fit$arm_details$doses),
     nuisance = dose_nuisance,
     model_outputs = function(fit) length(fit$arm_details$knots$amounts),
