@@ -16,6 +16,7 @@ dose_identification <- function() {
     },
     no_sensitivity = "They are for arms, and not for amounts.",
     values = function(fit) copied(fit$arm_details$doses),
+    words = dose_words,
     nuisance = dose_nuisance,
     model_outputs = function(fit) length(fit$arm_details$knots$amounts),
     averages = as_curve,
@@ -131,6 +132,21 @@ dose_nuisance <- function(fit, type, design) {
   }
   outcomes <- run_predictor(at_doses, fit$nuisances$outcome, design, length(fit$arms))
   if (fit$outcome$is_binary) lapply(outcomes, function(mu) pmin(pmax(mu, 0), 1)) else outcomes
+}
+
+dose_words <- function(fit) {
+  doses <- sort(fit$arm_details$doses)
+  ends <- dose_labels(range(doses))
+  list(
+    subject = paste0(
+      "effects of ", dose_name(fit), " against ", fit$arms[1], " (reference)"
+    ),
+    tally = paste(length(doses), "doses from", ends[1], "to", ends[2]),
+    no_one = paste(dose_name(fit), "=", fit$arms[1]),
+    outcome = paste("curves at", length(fit$arm_details$knots$amounts), "knots"),
+    propensity = "the amount's distribution, given scores of the covariates",
+    pseudo_outcome = "the curves"
+  )
 }
 
 dose_lines <- function(fit) {
