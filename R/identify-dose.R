@@ -63,6 +63,9 @@ check_dosed <- function(study, settings) {
     outcome_model = settings$outcome_model$kind, propensity = settings$propensity_model$kind,
     pseudo_outcome = settings$pseudo_outcome
   )
+  if (settings$effect_model$kind == "points") {
+    fail_with_dose("a card of points, whose one score cannot rank many doses", "Use `\"tree\"`.")
+  }
   if (any(choices != "auto")) {
     fail_with_dose(
       paste("a choice of", listed(ticked(names(choices)[choices != "auto"]))),

@@ -123,9 +123,12 @@ Contrast Dose::contrast(const Record& rows, size_t arm, const std::string& targe
     out.control[i] = table.score(0, i, control);
     out.treated[i] = table.score(arm, i, treated);
     out.mass[i] = 1;
-    out.noise[i] = std::abs(treated - control);
-    if (std::max(control, treated) > 0)
-      out.side[i] = treated > control ? Side::kTreated : Side::kControl;
+    if (control != 0 || treated != 0) {
+      // Near the end of the range, a local linear weight can be negative.
+      const bool is_treated = std::abs(treated) > std::abs(control);
+      out.side[i] = is_treated ? Side::kTreated : Side::kControl;
+      out.noise[i] = is_treated ? treated - control : control - treated;
+    }
     out.sighting[i] = followed.sighting(i);
     out.is_alone[i] = table.support(0, i) < 1 || table.support(arm, i) < 1;
   }
