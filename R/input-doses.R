@@ -17,9 +17,12 @@ read_doses <- function(roles, table, fit = NULL) {
   dosing <- fit$arm_details %||%
     list(doses = doses, knots = in_core(cpp_dose_knots(seen, doses), "data"))
   arms <- dose_labels(doses)
+  arm <- nearest_dose(amount, doses) - 1L
+  # The reference has no cost, so the amounts near it pay at the rate of the next dose listed.
+  units_paid <- (amount - doses[1]) / (doses[pmax(arm, 1L) + 1L] - doses[1])
   list(
-    arm = nearest_dose(amount, doses) - 1L, arms = arms, levels = arms, is_missing = is.na(amount),
-    is_guessed = FALSE, is_alphabetical = FALSE, fields = list(amount = amount),
+    arm = arm, arms = arms, levels = arms, is_missing = is.na(amount),
+    is_guessed = FALSE, is_alphabetical = FALSE, fields = list(amount = amount, units_paid = units_paid),
     constants = list(dosing = dosing), details = dosing
   )
 }
@@ -115,11 +118,13 @@ default_doses <- function(seen) {
     } else {
       Filter(function(dose) abs(dose - mean(ends)) <= 0.54 * diff(ends), pretty(ends, steps))
     }
-    doses <- sort(unique(as.double(dose_labels(c(atoms, round[are_given(round, seen)])))))
+    round <- round[are_given(round, seen)]
+    outer_atoms <- atoms[atoms < min(round, Inf) | atoms > max(round, -Inf)]
+    doses <- sort(unique(as.double(dose_labels(c(outer_atoms, round)))))
     sizes <- if (length(doses) > 1) tabulate(nearest_dose(seen, doses), length(doses)) else 0
     if (min(sizes) >= least_dose_rows && length(doses) <= limits$arms) {
       return(doses)
     }
   }
-  as.double(dose_labels(range(amount_at(seen, c(0.25, 0.75)), atoms, ends[!ends %in% atoms & length(atoms) > 0])))
+  as.double(dose_labels(range(atoms, amount_at(seen[!seen %in% atoms], c(0.25, 0.75)))))
 }

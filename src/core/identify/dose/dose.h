@@ -4,7 +4,8 @@
 // A dose's score is the outcome model's value there, plus the row's residual, weighted by how near
 // its amount is and by how unusual that amount is for rows like it.
 //
-// Its fields of `rows` are the `amount` and the `dosing` of dosing.h; by dose, `mu`, `propensity`,
+// Its fields of `rows` are the `amount`, the `dosing` of dosing.h and `units_paid`, how many times
+// the amount costs what its arm does; by dose, `mu`, `propensity`,
 // `cutoffs` and `windows`; `mu_own` and `propensity_own` at the row's own amount; and the knots'
 // `knot_shares`. A propensity is the row's expected part of the knots at an amount.
 #pragma once

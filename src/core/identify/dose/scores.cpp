@@ -97,6 +97,7 @@ Scores Dose::scores(const Record& rows) const {
                 table.mu,       Doubles(count),
                 table.y,        rows["arm"].codes(count, 0, table.doses()),
                 {}};
+  scores.paid_as_observed = rows["units_paid"].column<double>(count);
   for (size_t k = 0; k < table.doses(); ++k) {
     check_interrupt();
     scores.score[k].resize(count);

@@ -92,7 +92,7 @@ class DoseStart {
                         std::sqrt(4 / static_cast<double>(units_.size()));
     target.model = effects();
     target.values = predict(*target.model, study_.modifiers, target.units.rows);
-    //OFFER target.openings = openings();
+    target.margins = margins();
     return target;
   }
 
@@ -114,8 +114,9 @@ class DoseStart {
   }
 
  private:
-  // By dose, how far the log odds that rows with these modifiers get it are above the least.
-  std::optional<Model> openings() const {
+  // By dose, how far the log odds that rows with these modifiers get it are above the least. None
+  // if all rows have all doses.
+  std::optional<Model> margins() const {
     Model odds = has_same_columns(study_.covariates, study_.modifiers)
                      ? density_
                      : fit_density(study_.modifiers, units_, dosing_.knots, blends_, seed_);
@@ -123,8 +124,11 @@ class DoseStart {
     const Doubles shares = knot_shares(dosing_.knots, blends_, units_.weight);
     for (size_t knot = 0; knot < shares.size(); ++knot)
       odds.intercept[knot] -= log_odds(least_relative_chance(study_.size()) * shares[knot]);
-    if (odds.terms.empty()) return std::nullopt;
-    return remixed(odds, dosing_.dose_weights());
+    odds = remixed(odds, dosing_.dose_weights());
+    for (const Doubles& dose : predict(odds, study_.modifiers, units_.rows)) {
+      if (*std::min_element(dose.begin(), dose.end()) < 0) return odds;
+    }
+    return std::nullopt;
   }
 
   const Study& study_;
