@@ -52,8 +52,8 @@ check_dose_roles <- function(roles) {
 }
 
 check_dosed <- function(study, settings) {
-  kinds <- vapply(c(list(study$outcome), study[["also"]]), `[[`, "", "kind")
-  if (any(kinds != "plain")) {
+  is_gappy <- function(own) any(unlist(own$outcome[["is_lost"]]))
+  if (study$outcome$kind != "plain" || any(vapply(study$rows[["also"]], is_gappy, TRUE))) {
     fail_with_dose(
       "outcomes that are censored or modelled as missing: their correction needs arms",
       "Cut the amount into a few arms for `treatment`, or use an outcome that was always seen."
