@@ -52,7 +52,7 @@ check_dose_roles <- function(roles) {
 }
 
 check_dosed <- function(study, settings) {
-  is_gappy <- function(own) any(unlist(own$outcome[["is_lost"]]))
+  is_gappy <- function(own) any(own$outcome[["is_lost"]] == 1)
   if (study$outcome$kind != "plain" || any(vapply(study$rows[["also"]], is_gappy, TRUE))) {
     fail_with_dose(
       "outcomes that are censored or modelled as missing: their correction needs arms",

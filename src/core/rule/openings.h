@@ -9,8 +9,8 @@
 namespace ptcate {
 
 // An arm is open where its margin is not negative, and so is the one with the largest margin. Each
-// effect gains `bar` if its arm is open, and loses it if the control is. R/predict-openings.R writes
-// the same as SQL.
+// effect gains `bar` if its arm is open, and loses it if the control is. R/predict-openings.R
+// writes the same as SQL.
 Outputs barred(Outputs effects, const Outputs& margins, double bar);
 
 struct Openings {

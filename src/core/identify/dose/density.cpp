@@ -43,8 +43,10 @@ Doubles logistic_coefficients(const Outputs& columns, const Doubles& parts, cons
     for (size_t a = 1; a < pull.size(); ++a) pull[a] -= ridge[a] * coefficients[a];
     const Doubles move = solve_ridge(gram, ridge, pull);
     // A long step overshoots where a knot is rare.
-    const double length = std::sqrt(std::inner_product(move.begin(), move.end(), move.begin(), 0.0));
-    for (size_t a = 0; a < move.size(); ++a) coefficients[a] += move[a] / std::max(length / 1.5, 1.0);
+    const double length =
+        std::sqrt(std::inner_product(move.begin(), move.end(), move.begin(), 0.0));
+    for (size_t a = 0; a < move.size(); ++a)
+      coefficients[a] += move[a] / std::max(length / 1.5, 1.0);
     if (std::inner_product(move.begin(), move.end(), pull.begin(), 0.0) < 0.01) break;
   }
   return coefficients;

@@ -1,8 +1,9 @@
 // Which amounts rows like this one get: a model of the row's expected part of each knot.
 //
-// A few scores sum up the covariates: the mean of the dose's position, its spread, and the chance of
-// the commonest atom. Each knot then has a logistic regression on those, so the dose's distribution
-// may have any shape. Where amounts were randomised no score is found, and all rows are alike.
+// A few scores sum up the covariates: the mean of the dose's position, its spread, and the chance
+// of the commonest atom. Each knot then has a logistic regression on those, so the dose's
+// distribution may have any shape. Where amounts were randomised no score is found, and all rows
+// are alike.
 #pragma once
 
 #include "core/learn/curves/knots.h"

@@ -82,7 +82,8 @@ Window::Window(const Dosing& dosing, double centre, const Sampling& sampling,
   const auto moment = [&](int power) {
     return sampling.mean([&](size_t i) {
       const double own = weight(dosing.knots, dosing.amount[i]);
-      return own == 0 ? 0 : balancing[i] * own * std::pow((dosing.amount[i] - dose) / radius, power);
+      return own == 0 ? 0
+                      : balancing[i] * own * std::pow((dosing.amount[i] - dose) / radius, power);
     });
   };
   const double mass = moment(0);

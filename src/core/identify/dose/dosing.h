@@ -27,9 +27,9 @@ struct Dosing {
 // Rows like this one lack a dose that they get less than this many times as often as all rows do.
 double least_relative_chance(size_t rows);
 
-// The amounts whose residuals speak for a dose. For an atom, that is the atom alone. Otherwise it is
-// the nearest of the other amounts, with the weights of a local linear regression, which leave no
-// first-order bias at the end of the range (Kennedy, Ma, McHugh and Small, 2017).
+// The amounts whose residuals speak for a dose. For an atom, that is the atom alone. Otherwise it
+// is the nearest of the other amounts, with the weights of a local linear regression, which leave
+// no first-order bias at the end of the range (Kennedy, Ma, McHugh and Small, 2017).
 struct Window {
   double dose = 0;
   double radius = 0;  // 0 for an atom

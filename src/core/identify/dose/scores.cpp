@@ -93,9 +93,12 @@ Record Dose::settle(const Record& rows, const Clipping& clipping) const {
 Scores Dose::scores(const Record& rows) const {
   const DosedRows table(rows);
   const size_t count = table.sampling.rows;
-  Scores scores{table.sampling, Outputs(table.doses()),
-                table.mu,       Doubles(count),
-                table.y,        rows["arm"].codes(count, 0, table.doses()),
+  Scores scores{table.sampling,
+                Outputs(table.doses()),
+                table.mu,
+                Doubles(count),
+                table.y,
+                rows["arm"].codes(count, 0, table.doses()),
                 {}};
   scores.paid_as_observed = rows["units_paid"].column<double>(count);
   for (size_t k = 0; k < table.doses(); ++k) {

@@ -16,6 +16,8 @@ constexpr size_t kMostCurveRows = 150000;
 constexpr size_t kMostProjectedRows = 30000, kMostDoubtedRows = 2000;
 // Components with less than this share of the variance among rows' curves are left out.
 constexpr double kLeastComponent = 1e-3;
+// A variational posterior takes the other curves as known, and is too narrow by about this much.
+constexpr double kWidening = 1.3;
 constexpr size_t kDosedPerJob = 8192;
 
 Units thinned(const Units& units, size_t most, Seed seed) {
@@ -46,8 +48,9 @@ Model projected(const Outputs& curves, const Table& table, const Units& units, s
       for (size_t i = 0; i < score.size(); ++i) score[i] += axis[k] * (curves[k][i] - means[k]);
       loadings.push_back({axis[k]});
     }
-    add_sum(model, remixed(fit_sparse_sum({table, units, score}, binning, {1, most_terms, 1e-3}, Seed()),
-                           loadings));
+    add_sum(model,
+            remixed(fit_sparse_sum({table, units, score}, binning, {1, most_terms, 1e-3}, Seed()),
+                    loadings));
   }
   return model;
 }
@@ -65,7 +68,8 @@ class DoseStart {
         density_(fit_density(study.covariates, units_, dosing_.knots, blends_, seed)),
         curves_(in_stage("outcome model", [&] {
           return fit_curves(study.outcome_sample(units_), dosing_.knots, blends_,
-                            expected_parts(Ensemble(density_), study.covariates, units_.rows), seed);
+                            expected_parts(Ensemble(density_), study.covariates, units_.rows),
+                            seed);
         })) {}
 
   Nuisances nuisances() const {
@@ -88,8 +92,8 @@ class DoseStart {
   Target target() const {
     // A limit is kept on the target's rows.
     Target target{study_.stakes.limits.empty() ? units_ : all_, {}, 0, true};
-    target.resolution = study_.outcome_sample(units_).scale *
-                        std::sqrt(4 / static_cast<double>(units_.size()));
+    target.resolution =
+        study_.outcome_sample(units_).scale * std::sqrt(4 / static_cast<double>(units_.size()));
     target.model = effects();
     target.values = predict(*target.model, study_.modifiers, target.units.rows);
     target.margins = margins();
@@ -108,6 +112,7 @@ class DoseStart {
     for (Doubles& values : logs) {
       for (double& value : values) value = std::log(value / unit + 1e-6);
     }
+    unit *= kWidening;
     Model model = projected(logs, study_.modifiers, units_.subset(places), 15);
     model.link = Link::kGrowth;
     return model;
@@ -165,7 +170,8 @@ EffectSpread Dose::train_spread(const Study& study, const Settings& settings,
   EffectSpread spread;
   for (const FoldFit& fold : folds) spread.folds.push_back(fold.path.points[0].effect);
   spread.rest = start.deviations(spread.unit);
-  if (settings.second.effect.kind != "mlp" || !starts_from_sparse_sum(settings.second.effect)) spread.centre = start.effects();
+  if (settings.second.effect.kind != "mlp" || !starts_from_sparse_sum(settings.second.effect))
+    spread.centre = start.effects();
   return spread;
 }
 
@@ -190,8 +196,8 @@ NewRows Dose::predict_new(const Nuisances& models, const Study& study,
   const std::vector<Rows> held = places_by_fold(study, first_rows(study.size()), settings.folds);
   NewRows out;
   for (size_t fold = 0; fold < held.size(); ++fold) {
-    const Units units = thinned(study.units(training_rows(study, settings, fold)), kMostCurveRows,
-                                settings.seed);
+    const Units units =
+        thinned(study.units(training_rows(study, settings, fold)), kMostCurveRows, settings.seed);
     Nuisances own = models;
     own.propensity = Ensemble(fit_density(study.covariates, units, dosing.knots,
                                           dosing.blends(units.rows), settings.seed));

@@ -49,7 +49,8 @@ Backfit::Backfit(const Units& units, const std::vector<Floats>& exposures, const
 void Backfit::add(Modifier modifier) {
   const size_t knots = exposures_.size();
   Part part{std::move(modifier), Square(knots), {}, Doubles(knots), 0, {}};
-  const Floats leverage = multiplied(multiplied(weight_, part.modifier.values), part.modifier.values);
+  const Floats leverage =
+      multiplied(multiplied(weight_, part.modifier.values), part.modifier.values);
   for (size_t a = 0; a < knots; ++a) {
     Floats left = leverage;
     kernels().multiply(exposures_[a], left.size(), left.data());
@@ -117,7 +118,8 @@ Backfit::Posterior Backfit::posterior(const Part& part) const {
     const Axes& axes = part.axes[p];
     // The mean curve need not look like the modifiers'.
     const bool is_mean = part.modifier.kind == ModifierKind::kConstant;
-    const double before = chance * (is_mean ? 1 : prior_chances_[p]) / static_cast<double>(variances_.size());
+    const double before =
+        chance * (is_mean ? 1 : prior_chances_[p]) / static_cast<double>(variances_.size());
     for (const Doubles& curve : axes.curves) out.evidence[p].push_back(dot(curve, sums.data()));
     for (const double variance : variances_) {
       double fit = 0;

@@ -112,15 +112,16 @@ class CurveFitter {
     Doubles slopes(units.size());
     for (size_t i = 0; i < units.size(); ++i) {
       double exposure = 0;
-      for (size_t knot = 0; knot < curve.size(); ++knot) exposure += curve[knot] * exposures_[knot][i];
+      for (size_t knot = 0; knot < curve.size(); ++knot)
+        exposure += curve[knot] * exposures_[knot][i];
       slopes[i] = backfit_.residuals()[i] * exposure;
     }
     return {*sample_.table, std::move(units), slopes};
   }
 
   void add_lines() {
-    lines_ = screen_terms(residuals_along(knots_.positions()), plain_terms(binning_, Shape::kClipped),
-                          kMostLines);
+    lines_ = screen_terms(residuals_along(knots_.positions()),
+                          plain_terms(binning_, Shape::kClipped), kMostLines);
     Terms varying;
     for (const Term& line : lines_) {
       const size_t before = backfit_.size();
@@ -137,7 +138,8 @@ class CurveFitter {
     std::set<Term> found;
     for (const Doubles& curve : {knots_.positions(), arch, backfit_.curve(0)}) {
       if (!(variance_of(curve) > 0)) continue;
-      for (const Term& term : fit_stepwise(residuals_along(curve), binning_, {kSearchStrictness, 8}, seed_).terms)
+      for (const Term& term :
+           fit_stepwise(residuals_along(curve), binning_, {kSearchStrictness, 8}, seed_).terms)
         found.insert(term);
     }
     for (const Term& line : lines_) found.erase(line);
@@ -215,7 +217,8 @@ Doubles Curves::variances(const Doubles& weights, const Rows& places) const {
   for (const Doubt& doubt : doubts) {
     double variance = 0;
     for (size_t a = 0; a < weights.size(); ++a)
-      variance += weights[a] * std::inner_product(weights.begin(), weights.end(), doubt.covariance[a], 0.0);
+      variance +=
+          weights[a] * std::inner_product(weights.begin(), weights.end(), doubt.covariance[a], 0.0);
     for (size_t at = 0; at < places.size(); ++at)
       sums[at] += std::max(variance, 0.0) * square(doubt.modifier[places[at]]);
   }

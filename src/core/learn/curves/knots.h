@@ -31,7 +31,8 @@ class Knots {
 
   size_t size() const { return amounts_.size(); }
   const Doubles& amounts() const { return amounts_; }
-  // From 0 to 1, halfway between the amounts and their ranks, so that a long tail takes little room.
+  // From 0 to 1, halfway between the amounts and their ranks, so that a long tail takes little
+  // room.
   const Doubles& positions() const { return positions_; }
   const Rows& atoms() const { return atoms_; }
 

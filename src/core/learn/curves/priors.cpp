@@ -31,9 +31,8 @@ Square standard_covariance(const Doubles& shares, const Kernel& kernel) {
 }
 
 Square covariance_along(const Doubles& curve, const Doubles& shares) {
-  return standard_covariance(shares, [&](size_t a, size_t b) {
-    return (curve[a] - curve[0]) * (curve[b] - curve[0]);
-  });
+  return standard_covariance(
+      shares, [&](size_t a, size_t b) { return (curve[a] - curve[0]) * (curve[b] - curve[0]); });
 }
 
 Square mix_of(const Square& first, const Square& second, double second_share) {
@@ -48,7 +47,8 @@ CurvePrior prior_with(const Square& covariance) {
   CurvePrior prior;
   for (size_t m = 0; m < covariance.size(); ++m) {
     if (spectrum.values[m] < kLeastVariance * static_cast<double>(covariance.size())) continue;
-    Doubles& curve = prior.emplace_back(spectrum.vectors[m], spectrum.vectors[m] + covariance.size());
+    Doubles& curve =
+        prior.emplace_back(spectrum.vectors[m], spectrum.vectors[m] + covariance.size());
     for (double& value : curve) value *= std::sqrt(spectrum.values[m]);
   }
   return prior;
