@@ -13,7 +13,7 @@ reference:
   - title: Check the model
     contents: [calibration, importance]
   - title: Methods and assumptions
-    contents: [ptcate_learner, ptcate_inference, ptcate_censoring, ptcate_instruments, pseudo_outcomes]
+    contents: [ptcate_learner, ptcate_inference, ptcate_censoring, ptcate_instruments, ptcate_doses, pseudo_outcomes]
   - title: Bring data
     contents: [ptcate_data, hillstrom, simulate_cate]
   - title: Store and scale
@@ -22,7 +22,7 @@ reference:
 articles:
   - title: Use
     navbar: ~
-    contents: [ptcate, costs-and-budgets, observational-study]
+    contents: [ptcate, costs-and-budgets, observational-study, doses]
   - title: The paper
     navbar: The paper
     contents: [why-retarget, simulations, hillstrom]

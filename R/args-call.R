@@ -17,7 +17,7 @@ record_call <- function(fit, model, values, expressions, table, chosen) {
   values$control$distributed <- FALSE
   defaults <- formals(ptcate.formula)
   is_default <- function(arg) {
-    arg != "treatment" && identical(values[[arg]], eval(defaults[[arg]]))
+    identical(values[[arg]], if (arg != "treatment") eval(defaults[[arg]]))
   }
   given <- Filter(Negate(is_default), setdiff(names(values), c("formula", "y")))
   is_formula <- inherits(model, "formula")

@@ -1,7 +1,7 @@
 # Turns a role as it was typed (`w`, `"w"`, `~w`, `data$w`) into a column name or a value.
 
 role_arguments <- c(
-  "treatment", "weights", "clusters", "cost", "price", "propensity", "instrument"
+  "treatment", "weights", "clusters", "cost", "price", "propensity", "instrument", "dose"
 )
 
 capture_arguments <- function(names, frame) {
@@ -25,6 +25,9 @@ resolve_roles <- function(captured, table) {
 resolve_role <- function(captured, table, arg) {
   expr <- rlang::quo_get_expr(captured)
   env <- rlang::quo_get_env(captured)
+  if (arg %in% c("cost", "price") && rlang::is_call(expr, "function")) {
+    return(rlang::eval_tidy(captured))
+  }
   if (arg %in% c("cost", "price", "propensity") && is_by_name(expr)) {
     parts <- lapply(as.list(expr)[-1], function(part) {
       if (!rlang::is_quosure(part)) part <- rlang::new_quosure(part, env)
@@ -76,7 +79,9 @@ variable_role <- function(name, env, table, arg) {
     fail("argument", paste0(ticked(arg), " is missing."), "Give a column name, or its values.")
   }
   value <- get(name, home)
-  if (is.function(value) && is.null(forwarded)) fail_missing_columns(table, name)
+  # A cost or price may be a function of the dose. One from a package is a column's name, mistyped.
+  is_own <- arg %in% c("cost", "price") && environmentName(home) %in% c("", "R_GlobalEnv")
+  if (is.function(value) && is.null(forwarded) && !is_own) fail_missing_columns(table, name)
   value
 }
 

@@ -74,7 +74,8 @@ average_effect <- function(fit, target = "all", by = NULL, scale = "difference",
   }
   caution_unidentified(fit, target, effects)
   if (all(effects$is_identified)) caution_imbalance(fit, target)
-  with_arm(on_scale(effects, scale, level), fit)
+  table <- with_arm(on_scale(effects, scale, level), fit)
+  identification_family(fit)$averages(table, fit, effects$is_identified, scale, level)
 }
 
 target_words <- function(fit) {
@@ -122,7 +123,7 @@ caution_unidentified <- function(fit, target, effects) {
     } else if (fit$results$overlap$is_unfollowed) {
       overlap_remedy(fit$results$overlap, fit)
     } else {
-      "The covariates all but decide the arm. Compare arms that hold similar rows."
+      identification_family(fit)$lacked$cause
     }
   )
 }

@@ -37,21 +37,29 @@ balance <- function(fit, target = "all") {
   }
   columns_of <- function(j) compared_columns(covariates[[j]], names(covariates)[j])
   variables <- unlist(Map(compared_names, covariates, names(covariates)), use.names = FALSE)
+  parts <- identification_family(fit)$balance(fit, target, variables, columns_of, length(covariates))
+  caution_unknown_in_arm(unique(parts$table$variable[is.na(parts$table$before)]))
+  structure(
+    parts$table,
+    sizes = parts$sizes, about = replace(about_effects(fit, target), names(parts$about), parts$about),
+    overlap = caution_target(fit, target), class = c("ptcate_balance", "data.frame")
+  )
+}
+
+# Returns the `table`, the `sizes`, and `about`: the name of the `measure` and what it is `against`.
+balance_by_arm <- function(fit, target, variables, columns_of, count) {
   counts <- tabulate(fit$rows$arm + 1L, length(fit$arms))
   parts <- lapply(treatments(fit$rows), function(arm) {
-    own <- in_core(cpp_balance(fit$rows, arm, target, columns_of, length(covariates)), "fit")
+    own <- in_core(cpp_balance(fit$rows, arm, target, columns_of, count), "fit")
     pair <- c(1, arm + 1)
     sizes <- data.frame(group = fit$arms[pair], rows = counts[pair], effective_rows = own$effective)
     lapply(
       list(data.frame(variable = variables, own[c("before", "after")]), sizes), with_arm, fit, arm
     )
   })
-  table <- do.call(rbind, lapply(parts, `[[`, 1))
-  caution_unknown_in_arm(unique(table$variable[is.na(table$before)]))
-  structure(
-    table,
-    sizes = do.call(rbind, lapply(parts, `[[`, 2)), about = about_effects(fit, target),
-    overlap = caution_target(fit, target), class = c("ptcate_balance", "data.frame")
+  list(
+    table = do.call(rbind, lapply(parts, `[[`, 1)), sizes = do.call(rbind, lapply(parts, `[[`, 2)),
+    about = list(measure = "Standardised difference", against = against_text(about_effects(fit)))
   )
 }
 

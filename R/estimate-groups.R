@@ -61,12 +61,13 @@ grouped_effects <- function(fit, target, by, scale, level) {
   table <- cbind(effects[c("group", "rows")], on_scale(effects, scale, level))
   overall <- whole_effects(fit$rows, target, scale)
   about <- about_effects(compared_in(fit, target), target, level)
-  structure(
+  groups <- structure(
     with_arm(table, fit, effects$arm),
     test = with_arm(result$test, fit), overall = with_arm(on_scale(overall, scale, level), fit),
     about = c(about, list(scale = scale, by = by_label(by))),
     overlap = overlap, class = c("ptcate_groups", "data.frame")
   )
+  identification_family(fit)$averages(groups, fit, effects$is_identified, scale, level)
 }
 
 by_label <- function(by) {
@@ -116,7 +117,8 @@ caution_unidentified_groups <- function(fit, labels, target) {
     lacking_text(fit),
     ". Those estimates are extrapolations, and their intervals are too narrow."
   )
-  can_reweight <- target != "overlap" && !fit$results$overlap$is_unfollowed
+  can_reweight <- "overlap" %in% setdiff(names(target_words(fit)), target) &&
+    !fit$results$overlap$is_unfollowed
   caution(
     "overlap", problem,
     if (can_reweight) "Use `target = \"overlap\"`." else "Leave those groups out."

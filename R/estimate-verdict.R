@@ -37,7 +37,11 @@ answer_fields <- function(fit, baseline) {
 blanket_text <- function(fit, judgement, is_order = FALSE) {
   shares <- judgement$shares
   is_lottery <- all(shares < 1) && any(shares > 0)
-  if (length(shares) == 1 || all(shares == 0)) {
+  reference <- own_words(fit, "no_one")
+  if (all(shares == 0) && !is.null(reference)) {
+    return(paste(if (is_order) "give" else "giving", reference, "to everyone"))
+  }
+  if ((length(shares) == 1 || all(shares == 0)) && is.null(reference)) {
     whom <- if (all(shares == 0)) "no one" else "everyone"
     if (is_lottery) whom <- paste(share_text(shares), "at random")
     return(paste(treating_words(fit)[[if (is_order) "order" else "name"]], whom))

@@ -16,7 +16,6 @@ instrument_identification <- function() {
     ),
     glanced = function(fit) list(compliance = compliance_of(fit$results)$estimate),
     role = "instrument",
-    verbs = c(order = "offer it to", name = "offering it to", act = "offers it to"),
     read_arms = read_offers,
     check = check_instrumented,
     revised = with_offer_second,

@@ -7,7 +7,8 @@
 #   glanced(fit)                          its own columns of glance()
 #   role                                  the argument whose values are the arms
 #   read_arms(roles, table, fit)          as read_treatment(), for a `fit` or else the first time;
-#                                         also any per-row `fields`, and `details` for the fit
+#                                         also any `fields` per row, `constants` for the core, and
+#                                         `details` for the fit
 #   check(study, settings)                refuses what it cannot do
 #   revised(study, results)               NULL, or the study to fit in this one's place
 #   review(fit)                           warns of what a fit has shown
@@ -17,9 +18,52 @@
 #   report_assignment(assigned)           says what the core found of how those were assigned
 #   verbs                                 optional: in the place of those of treating_words()
 #   no_sensitivity                        why sensitivity() has no bounds, if its member gives none
+#
+# These have a default that suits arms, and are for a member whose arms stand for numbers:
+#   read_amounts(role, table, treatment, arg, is_used)  a cost or price as one role per treatment
+#   values(fit)                           the number that each arm stands for, or NULL
+#   words(fit)                            by name, the parts of a printout that it words otherwise
+#   nuisance(fit, type, design)           by arm, for new rows or, without a `design`, its own
+#   model_outputs(fit)                    the most that a nuisance model may have
+#   averages(table, fit, is_identified, scale, level)  the result of average_effect()
+#   balance(fit, target, variables, columns_of, count)  that of balance(), in parts
+#   plot_overlap(fit)
+#   lacked                                words for rows without counterparts
 
 identification_kind <- function(roles) {
-  if (is.null(roles[["instrument"]])) "unconfounded" else "instrument"
+  if (!is.null(roles[["dose"]])) {
+    "dose"
+  } else if (!is.null(roles[["doses"]])) {
+    fail("argument", "`doses` needs `dose`.", "Name the amount's column as `dose`, or use `arms`.")
+  } else if (!is.null(roles[["instrument"]])) {
+    "instrument"
+  } else {
+    "unconfounded"
+  }
+}
+
+methods_for_arms <- function() {
+  list(
+    read_amounts = function(role, table, treatment, arg, is_used) {
+      roles_by_treatment(role, table, treatment$arms, arg, treatment[["levels"]])
+    },
+    values = function(fit) NULL,
+    words = function(fit) list(),
+    nuisance = nuisance_by_arm,
+    model_outputs = function(fit) length(fit$arms),
+    averages = function(table, ...) table,
+    balance = balance_by_arm,
+    plot_overlap = plot_overlap,
+    lacked = list(
+      any = "in the other arm", named = "in the arm",
+      remedy = "Use `average_effect(target = \"treated\")` or `\"overlap\"`, or fit",
+      cause = "The covariates all but decide the arm. Compare arms that hold similar rows."
+    )
+  )
+}
+
+own_words <- function(fit, name) {
+  identification_family(fit)$words(fit)[[name]]
 }
 
 compared_in <- function(fit, target = "all") {
@@ -27,8 +71,10 @@ compared_in <- function(fit, target = "all") {
 }
 
 identification_family <- function(fit) {
-  switch(fit$identification,
+  own <- switch(fit$identification,
     unconfounded = unconfounded_identification(),
-    instrument = instrument_identification()
+    instrument = instrument_identification(),
+    dose = dose_identification()
   )
+  if (!is.null(own)) replace(methods_for_arms(), names(own), own)
 }

@@ -45,6 +45,9 @@ check_arm_names <- function(parts, arms, arg, others = character()) {
 
 # A cost or price as one role per treatment.
 roles_by_treatment <- function(role, table, arms, arg, others = character()) {
+  if (is.function(role)) {
+    fail("argument", paste0(ticked(arg), " can be a function only of a `dose`."), "Give numbers.")
+  }
   treatments <- arms[-1]
   parts <- parts_by_arm(role, table, arms)
   if (is.null(parts)) {
@@ -86,10 +89,12 @@ read_prices <- function(roles, table, kept) {
 # What a fit remembers of a cost or price. A named column may hold other values in new data.
 amount_summary <- function(roles, values) {
   column <- vapply(roles, function(role) role_name(role) %||% NA_character_, "")
-  list(
+  summary <- list(
     mean = vapply(values, mean, 0), column = column,
     is_constant = is.na(column) & vapply(values, function(each) all(each == each[1]), TRUE)
   )
+  summary$times <- unlist(lapply(roles, attr, "times"))
+  summary
 }
 
 # The fit's cost or price as roles to look up in new data.
@@ -102,8 +107,10 @@ fitted_amounts <- function(fit, arg) {
     )
   }
   unname(Map(
-    function(is_constant, mean, column) if (is_constant) mean else column,
-    amounts$is_constant, amounts$mean, amounts$column
+    function(is_constant, mean, column, times) {
+      if (is_constant) mean else structure(column, times = times)
+    },
+    amounts$is_constant, amounts$mean, amounts$column, amounts[["times"]] %||% list(NULL)
   ))
 }
 

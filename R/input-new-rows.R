@@ -42,7 +42,8 @@ check_new_arms <- function(rows, arms) {
 
 new_roles <- function(fit, table, given) {
   roles <- fit$roles
-  roles$treatment <- given[["treatment"]] %||% roles$treatment %||% vector_role(table, "treatment")
+  main <- if (identification_family(fit)$role == "dose") "dose" else "treatment"
+  roles[[main]] <- given[[main]] %||% roles[[main]] %||% vector_role(table, main)
   roles <- with_supplied_columns(roles, fit, table, given)
   was_given <- c(weights = fit$counts$is_weighted, clusters = !is.null(fit$counts$clusters))
   for (arg in setdiff(names(which(was_given)), c(names(given), names(unlist(roles))))) {
@@ -93,7 +94,8 @@ with_amounts <- function(roles, fit, table, needs_price = !is.null(fit$settings[
     roles[[arg]] <- if (is.null(roles[[arg]])) {
       fitted_amounts(fit, arg)
     } else {
-      roles_by_treatment(roles[[arg]], table, fit$arms, arg)
+      treatment <- list(arms = fit$arms, details = fit[["arm_details"]])
+      identification_family(fit)$read_amounts(roles[[arg]], table, treatment, arg, needs_price)
     }
   }
   if (is_given || !all(fit$cost$is_constant)) {
@@ -108,7 +110,7 @@ vector_role <- function(table, name) {
     fail(
       "argument",
       paste0("`newdata` has no column ", ticked(name), ", which the fit was given as a vector."),
-      "Give `y` and `treatment` for the new rows."
+      paste0("Give `y` and `", if (name == "dose") name else "treatment", "` for the new rows.")
     )
   }
   name

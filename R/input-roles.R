@@ -1,9 +1,11 @@
 # Reads weights, clusters and other numbers, at fit and on new data.
 
-# A role is a column name or one value per row.
+# A role is a column name or one value per row. A name may say how many `times` its column counts.
 role_values <- function(role, table, arg, allows_one = FALSE) {
   if (is_string(role)) {
-    return(read_column(table, role))
+    values <- read_column(table, c(role))
+    times <- attr(role, "times")
+    return(if (is.null(times)) values else multiplied_amount(values, times, arg))
   }
   if (is.data.frame(role) && ncol(role) == 1) role <- role[[1]]
   if (NROW(role) != table$rows && !(allows_one && length(role) == 1)) {
@@ -17,6 +19,10 @@ role_values <- function(role, table, arg, allows_one = FALSE) {
     )
   }
   role
+}
+
+multiplied_amount <- function(values, times, arg) {
+  times * if (inherits(values, "difftime")) values else as_numbers(values, arg)
 }
 
 role_name <- function(role) {

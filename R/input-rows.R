@@ -55,7 +55,7 @@ read_rows <- function(table, outcome, treatment, roles) {
     cost = read_costs(roles$cost, table, kept), price = read_prices(roles$price, table, kept)
   )
   if (!is.null(outcome[["incomplete"]])) rows$incomplete <- lapply(outcome$incomplete, take, kept)
-  rows <- c(rows, lapply(treatment[["fields"]], take, kept))
+  rows <- c(rows, lapply(treatment[["fields"]], take, kept), treatment[["constants"]])
   others <- setdiff(treatment$levels, treatment$arms)
   known <- shared_propensity(roles$propensity, table, treatment)
   rows <- c(rows, read_nuisances(roles$nuisances, known, table, kept, treatment$arms, others))

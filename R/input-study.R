@@ -14,13 +14,14 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   further <- further_sources(also, table, source)
   columns$also <- further_needs(further)
   blueprints <- read_blueprints(model, modifiers, table, source, columns)
-  check_further_apart(further, blueprints$covariates$needs, columns$treatment)
+  check_further_apart(further, blueprints$covariates$needs, c(columns$treatment, columns$dose))
 
   outcome <- c(read_any_outcome(source$values, source$name, reading), source["name"])
   kind <- list(identification = identification_kind(roles))
-  treatment <- identification_family(kind)$read_arms(roles, table)
+  family <- identification_family(kind)
+  treatment <- family$read_arms(roles, table)
   amounts <- lapply(c(cost = "cost", price = "price"), function(arg) {
-    roles_by_treatment(roles[[arg]], table, treatment$arms, arg, treatment$levels)
+    family$read_amounts(roles[[arg]], table, treatment, arg, !is.null(roles[["budget"]]))
   })
   roles[c("cost", "price")] <- list(costs_in_unit(amounts$cost, table, outcome), amounts$price)
   roles$propensity <- shared_propensity(roles$propensity, table, treatment)
@@ -70,7 +71,7 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
 # The roles that name columns, which new data may have too.
 remembered_roles <- function(roles) {
   remembered <- lapply(roles[c("treatment", "weights", "clusters")], role_name)
-  remembered$instrument <- role_name(roles[["instrument"]])
+  for (role in c("instrument", "dose")) remembered[[role]] <- role_name(roles[[role]])
   propensity <- roles[["propensity"]]
   if (length(role_columns(propensity)) == length(propensity)) remembered$propensity <- propensity
   copied(remembered)
@@ -113,8 +114,10 @@ read_blueprints <- function(model, modifiers, table, source, columns) {
   if (length(reused) > 0) {
     fail_reused(reused[1], if (reused[1] %in% outcome) "outcome" else "treatment")
   }
-  reused <- intersect(columns$instrument, covariates$needs)
-  if (length(reused) > 0) fail_reused(reused[1], "instrument")
+  for (role in c("instrument", "dose")) {
+    reused <- intersect(columns[[role]], covariates$needs)
+    if (length(reused) > 0) fail_reused(reused[1], role)
+  }
   list(covariates = covariates, modifiers = modifiers)
 }
 

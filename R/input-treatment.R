@@ -51,9 +51,12 @@ default_arms <- function(treatment, name) {
   } else if (anyDuplicated(fold_text(treatment$levels))) {
     "Some differ only in case or surrounding space. Merge them with `trimws()` and `tolower()`."
   } else if (count > 12) {
-    "The treatment must be one of a few arms, not continuous. Choose up to 20 with `arms`."
+    "Give a continuous amount as `dose`, in place of `treatment`. Or choose up to 20 `arms`."
   } else {
-    "Name those to compare with `arms`, the control first."
+    paste0(
+      "Name those to compare with `arms`, the control first",
+      if (count > 4 && are_codes(treatment$usual)) ", or give an amount as `dose`", "."
+    )
   }
   shown <- if (count > 0) paste0(": ", listed(quoted(treatment$usual)))
   fail(

@@ -1,10 +1,10 @@
 # From effects to arms, under costs and limits.
 
 # Each row's arm under the rule at a `point` of the path: from 0, as raw bytes. The rows' `design`
-# is needed where the rule has learned its loads. Without `keys`, lots go by the rows' numbers.
+# is needed where the rule has learned loads or openings. Without `keys`, lots go by the rows' numbers.
 best_arms <- function(effects, point, stakes, design, keys = NULL) {
   if (!is.null(point[["loads"]])) stakes <- with_loads(stakes, expected_loads(point, design))
-  in_core(cpp_best_arms(effects, stakes, tolls_of(point), keys), "fit")
+  in_core(cpp_best_arms(barred_effects(effects, point, design), stakes, tolls_of(point), keys), "fit")
 }
 
 tolls_of <- function(point) {
@@ -52,7 +52,9 @@ decide <- function(fit, scorer, given, budget, keys) {
   is_training <- !is.null(scorer$fold)
   is_own_rule <- length(given) == 0 && is.null(budget)
   if (has_limits(fit)) check_kept_limits(budget, is_training && !(is_own_rule && is.null(keys)))
-  choices <- if (is_training && has_limits(fit)) {
+  # The folds' own loads and openings are not kept.
+  is_as_made <- is_own_rule && !has_budget(fit) && !is.null(fit$path$points[[1]][["openings"]])
+  choices <- if (is_training && (has_limits(fit) || is_as_made)) {
     fit$rows$choices[[scorer$index]]
   } else {
     fitted_budget <- fit$settings[["budget"]]
@@ -94,7 +96,7 @@ by_threshold <- function(fit, scorer, amounts, keys) {
 }
 
 by_rank <- function(fit, scorer, amounts, budget, weights, keys) {
-  effects <- scorer$effects()
+  effects <- barred_effects(scorer$effects(), fit$path$points[[scorer$index]], scorer$design())
   count <- length(effects[[1]])
   if (is.null(budget) && has_lots(fit$path$points[[scorer$index]])) keys <- keys %||% seq_len(count)
   budget <- budget %||% fit$settings$budget
@@ -116,7 +118,7 @@ by_rank <- function(fit, scorer, amounts, budget, weights, keys) {
 # By arm, the chances under the smooth rule.
 smooth_choices <- function(fit, scorer, given) {
   amounts <- scorer_amounts(fit, scorer, given, has_budget(fit))
-  effects <- scorer$effects()
+  effects <- barred_effects(scorer$effects(), fit$path$points[[scorer$index]], scorer$design())
   chances <- matrix(0, length(effects[[1]]), length(fit$arms))
   for (part in scorer$smooth_rules()) {
     own <- take_scores(c(amounts, list(effects = effects, count = nrow(chances))), part$rows)

@@ -72,6 +72,14 @@ new_nuisance <- function(fit, table, design, type) {
     return(lapply(chances, rep_len, table$rows))
   }
   if (!is.null(fit$nuisances$recipe)) design <- apply_recipe(fit$nuisances$recipe, table)
+  identification_family(fit)$nuisance(fit, type, design)
+}
+
+# Without a `design`, for the training rows.
+nuisance_by_arm <- function(fit, type, design) {
+  if (is.null(design)) {
+    return(lapply(fit$rows[[if (type == "outcome") "mu" else type]], rep_len, fit$rows$count))
+  }
   if (is.null(fit$nuisances[[type]])) {
     fail(
       "argument",
@@ -112,9 +120,7 @@ training_scorer <- function(fit, index) {
     design = function() apply_recipe(fit$recipe, training_table(fit)),
     smooth_rules = function() fold_smooth_rules(fit, index),
     supported = function() supported_rows(rows),
-    nuisance = function(type) {
-      lapply(rows[[if (type == "outcome") "mu" else type]], rep_len, rows$count)
-    },
+    nuisance = function(type) identification_family(fit)$nuisance(fit, type, NULL),
     align = function(values) {
       copied(
         if (is.null(rows$kept)) {

@@ -86,7 +86,7 @@ predict.ptcate <- function(object, newdata = NULL, type = "effect", gamma = NULL
       chances <- smooth_choices(fit, scorer, given)
       if (ncol(chances) == 2) unname(chances[, 2]) else chances
     },
-    decision = decide(fit, scorer, given, budget, keys),
+    decision = arm_values(fit, decide(fit, scorer, given, budget, keys)),
     supported = scorer$supported() %||% fail(
       "argument", "This fit is from a version that did not learn its support.", "Fit it again."
     ),
@@ -117,6 +117,11 @@ scorer_keys <- function(captured, scorer, type) {
 prediction_types <- c(
   "effect", "decision", "probability", "alpha", "supported", "outcome", "propensity"
 )
+
+# Decisions, as the numbers that the arms stand for if they do.
+arm_values <- function(fit, decisions) {
+  identification_family(fit)$values(fit)[decisions] %||% decisions
+}
 
 by_arm <- function(columns, arms) {
   matrix(unlist(columns), ncol = length(arms), dimnames = list(NULL, copied(arms)))

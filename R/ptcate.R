@@ -164,10 +164,9 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   table <- as_table(data, if (is_formula) "data" else "x")
   arguments <- setdiff(names(formals(ptcate.formula)), unrecorded_arguments)
   captured <- capture_arguments(arguments, environment())
-  roles <- if (!rlang::quo_is_missing(captured$treatment)) {
-    resolve_roles(captured[role_arguments], table)
-  }
-  if (is.null(roles$treatment)) {
+  if (rlang::quo_is_missing(captured$treatment)) captured$treatment <- rlang::quo(NULL)
+  roles <- resolve_roles(captured[role_arguments], table)
+  if (is.null(roles$treatment %||% roles$dose)) {
     fail(
       "argument", "`treatment` is missing.", "Give the name of the treatment column, or its values."
     )
@@ -188,6 +187,7 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   roles[c("arms", "propensity", "budget")] <- list(arms, learners$known_propensity, budget)
   roles$also <- also
   roles$limits <- as_limits(limits)
+  roles$doses <- doses
   study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
   study$outcome$kind <- outcome_kind(study$outcome$reading)
   fit <- fit_study(study, learners, settings, control, threads, verbose)

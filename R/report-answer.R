@@ -46,12 +46,12 @@ heading_lines <- function(fit) {
 title_line <- function(fit) {
   arms <- quoted(fit$arms)
   column <- if (are_codes(fit$arms)) role_name(fit$roles[["treatment"]])
-  paste0(
-    "ptcate: effect", if (length(arms) > 2) "s", " of ", if (!is.null(column)) paste(column, "= "),
+  subject <- own_words(fit, "subject") %||% paste0(
+    "effect", if (length(arms) > 2) "s", " of ", if (!is.null(column)) paste(column, "= "),
     if (length(arms) > 5) paste(length(arms) - 1, "arms") else listed(arms[-1]),
-    if (length(arms) == 2) " (treated)", " against ", arms[1], " (control)",
-    outcome_family(fit$outcome)$subject(fit$outcome)
+    if (length(arms) == 2) " (treated)", " against ", arms[1], " (control)"
   )
+  paste0("ptcate: ", subject, outcome_family(fit$outcome)$subject(fit$outcome))
 }
 
 sample_line <- function(fit) {
@@ -59,7 +59,7 @@ sample_line <- function(fit) {
   paste0(
     big(counts$used), if (isTRUE(counts$is_weighted)) " weighted", " rows",
     if (!is.null(counts$clusters)) paste0(" in ", big(counts$clusters), " clusters"), ", ",
-    big(sum(counts$treated)), " ", treating_words(fit)[["done"]],
+    own_words(fit, "tally") %||% paste(big(sum(counts$treated)), treating_words(fit)[["done"]]),
     outcome_family(fit$outcome)$tally(fit), "; ",
     if (fit$settings$direction > 0) "higher" else "lower", " is better; ",
     amount_text(fit$cost, "cost"),

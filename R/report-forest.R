@@ -132,9 +132,9 @@ plot.ptcate_balance <- function(x, ...) {
     forest_axis(points$variable, about) +
     ggplot2::scale_y_discrete(labels = shortened) +
     plot_labels(
-      paste("Standardised difference,", against_text(about)), NULL,
+      paste0(about$measure, ", ", about$against), NULL,
       c(
-        paste0("Dashed: differences of ", small_difference, "."),
+        paste0("Dashed: ", sub(".* ", "", tolower(about$measure)), "s of ", small_difference, "."),
         unshown_text(hidden, "smaller differences")
       ),
       overlap = attr(x, "overlap")

@@ -3,7 +3,7 @@
 plot_overview <- function(fit, covariates) {
   judgement <- judge_targeting(fit)
   if (judgement$scope == "none" && !is.null(fit[["rows"]])) {
-    return(plot_overlap(fit))
+    return(identification_family(fit)$plot_overlap(fit))
   }
   shown <- leading_treatments(fit, judgement, most_coloured_treatments)
   groups <- overview_effects(fit, judgement, shown, covariates)

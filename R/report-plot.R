@@ -48,7 +48,7 @@ plot.ptcate <- function(x, type = "overview", covariate = NULL, gamma = NULL, ..
   switch(type,
     overview = plot_overview(x, covariate),
     tradeoff = plot_tradeoff(x),
-    overlap = plot_overlap(x),
+    overlap = identification_family(x)$plot_overlap(x),
     survival = plot_survival(x),
     limits = plot_limits(x),
     loss = plot_loss(x, indices),

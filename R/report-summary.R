@@ -127,13 +127,13 @@ choice_lines <- function(fit) {
   settings <- fit$settings
   point <- fit$path$points[[gamma_index(fit, NULL)]]
   pseudo <- if (settings$pseudo_outcome == "auto") {
-    "plug-in with a doubly robust correction"
+    own_words(fit, "pseudo_outcome") %||% "plug-in with a doubly robust correction"
   } else {
     settings$pseudo_outcome
   }
   c(
-    paste0("Outcome model:  ", nuisance_text(fit, "outcome")),
-    paste0("Propensity:     ", nuisance_text(fit, "propensity")),
+    paste0("Outcome model:  ", own_words(fit, "outcome") %||% nuisance_text(fit, "outcome")),
+    paste0("Propensity:     ", own_words(fit, "propensity") %||% nuisance_text(fit, "propensity")),
     paste0(
       "Pseudo-outcome: ", pseudo, ", ", counted(settings$folds, "fold"),
       if (fit$counts$splits > 1) paste(",", fit$counts$splits, "splits")

@@ -142,7 +142,7 @@ print.ptcate_balance <- function(x, ...) {
   about <- attr(x, "about")
   shown <- least_balanced(x, labels_per_arm(about))
   print_lines(attr(x, "overlap"), paste0(
-    "Standardised differences, ", against_text(about),
+    about$measure, "s, ", about$against,
     ", before and after weighting for the effect ",
     about$whose, ":"
   ))

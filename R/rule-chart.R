@@ -51,7 +51,7 @@ chart_rule <- function(fit, index) {
   groups <- cbind(
     layout$groups,
     share = c(rowsum(chart$shares, layout$group)),
-    decision = factor(fit$arms[apply(chances == 1, 1, match, x = TRUE)], fit$arms)
+    decision = arm_values(fit, factor(fit$arms[apply(chances == 1, 1, match, x = TRUE)], fit$arms))
   )
   table <- data.frame(
     groups[c(row(effects)), ],
@@ -99,11 +99,15 @@ group_chances <- function(fit, point, effects, loads) {
   columns <- function(values) if (!is.null(values)) lapply(asplit(values, 2), c)
   amounts <- list(cost = as.list(fit$cost$mean), price = as.list(fit$price$mean))
   stakes <- with_loads(core_stakes(amounts, fit$settings), lapply(loads, columns))
+  effects <- barred_effects(
+    columns(effects), point,
+    margins = columns(cell_values(point$openings$margins))
+  )
   tickets <- tickets_of(point)
   chances <- Reduce(`+`, Map(
     tickets, diff(c(0, vapply(tickets, `[[`, 0, "until"))),
     f = function(ticket, chance) {
-      arms <- best_arms(columns(effects), ticket, stakes)
+      arms <- best_arms(effects, ticket, stakes)
       chance * outer(as.integer(arms) + 1, seq_along(fit$arms), `==`)
     }
   ))

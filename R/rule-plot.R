@@ -64,7 +64,7 @@ group_boxes <- function(rule, left, top, height, prefix = NULL) {
       ggplot2::aes(
         ymin = .data$y - 0.45 * height, ymax = .data$y + 0.45 * height, fill = .data$arm
       ),
-      data.frame(y, arm = groups$decision),
+      data.frame(y, arm = if (is.factor(groups$decision)) groups$decision else dose_arms(groups$decision, rule$arms)),
       xmin = left, xmax = right, alpha = alpha
     )
   }

@@ -19,7 +19,10 @@
 #' * `also`: the same for each further outcome, by name.
 #' * `identification`: how effects were identified.
 #' * `arm_details`: where the `arms` are an instrument's values, the labels of what was `taken`.
-#' * `roles`: the columns of the `treatment`, `instrument`, `weights`, `clusters` and `propensity`.
+#'   With a dose, the `doses` and the curves' `knots`: their `amounts`, `positions` and `is_atom`.
+#'   Nuisance models then have an output per knot, and a cost's column counts so many `times`.
+#' * `roles`: the columns of the `treatment`, `instrument`, `dose`, `weights`, `clusters` and
+#'   `propensity`.
 #' * `columns`: whether the table `is_named`, the `names` of the matrix method's `x`, and each
 #'   column's `meanings`: its `kind`, and by kind its `labels`, `na_values` and `na_range`; `zone`;
 #'   `units`; `names`; `is_logical`; or `levels`, `is_ordered`, `is_character` and `spellings`.
@@ -45,7 +48,8 @@
 #' * `path`: the `scale`, the `penalty`, the place of the `selected` gamma, and `points`: per gamma,
 #'   the models `effect` and `alpha`, the `floor`, the limits' `multipliers` and the loss `history`.
 #'   `loads` has, by limit, the model of its columns. A `lottery` has tickets, each with the
-#'   `multipliers` of the lots `until` its end.
+#'   `multipliers` of the lots `until` its end. `openings` has a model of each arm's `margins` of
+#'   support, and the `bar` that keeps a closed arm from being chosen.
 #' * `support`: each column's largest standardised size, `reach`, and if some rows lack support a
 #'   `model` that is positive where they have it.
 #' * `spread`: for intervals, the `folds`' effect models at gamma = 0, and a model `rest` that,
@@ -79,7 +83,9 @@
 #'   * For each outcome in `also`, its own `y`, `is_binary`, `outcome` and predictions.
 #'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`; and
 #'     per row, a bit for each arm that has `deserted` its region.
-#'     With an instrument, what was `taken`, and by arm its chance, `uptake`.
+#'     With an instrument, what was `taken`, and by arm its chance, `uptake`. With a dose, the
+#'     `amount`, `mu_own` and `propensity_own` there, its cost over its arm's, `units_paid`; the
+#'     `dosing` of `arm_details`, the `knot_shares`, and each dose's weights, `windows`.
 #'   * By gamma, the first split's `effects` and `choices`, and the final model's `final_shares`;
 #'     the place of the `selected` gamma; by treatment, the folds' `votes`, the splits' mean
 #'     decisions `shares`, and the `instability` of ranks.

@@ -133,6 +133,7 @@ is_sound_point <- function(point, fit) {
   arms <- fit$arms
   all(
     cpp_are_sound_models(point[c("effect", "alpha")], columns, length(arms) - 1),
+    is_sound_openings(point[["openings"]], columns, length(arms)),
     length(point$effect$intercept) == length(arms) - 1, is_number(point[["floor"]]),
     point[["floor"]] > 0, has_sound_limits(point, fit)
   )
@@ -264,12 +265,10 @@ check_nuisance_models <- function(fit) {
   is_sound <- function(models) {
     recipe <- models[["recipe"]] %||% fit$recipe
     columns <- length(recipe$design$order)
+    outputs <- identification_family(fit)$model_outputs(fit)
     all(
       is.list(models), is_sound_recipe(recipe),
-      vapply(
-        models[c("outcome", "propensity", "uptake")], is_sound_ensemble, TRUE, columns,
-        length(fit$arms)
-      )
+      vapply(models[c("outcome", "propensity", "uptake")], is_sound_ensemble, TRUE, columns, outputs)
     )
   }
   if (!isTRUE(tryCatch(is_sound(fit[["nuisances"]]), error = function(error) FALSE))) {

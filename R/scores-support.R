@@ -15,14 +15,14 @@ unfollowed_text <- function(overlap, fit) {
 lacking_text <- function(fit) {
   overlap <- fit$results$overlap
   is_by_arm <- length(overlap$arms) > 0 || !overlap$is_unfollowed
-  paste(c(if (is_by_arm) "in the other arm", unfollowed_text(overlap, fit)), collapse = ", or ")
+  paste(c(if (is_by_arm) identification_family(fit)$lacked$any, unfollowed_text(overlap, fit)), collapse = ", or ")
 }
 
 overlap_problem <- function(overlap, fit) {
   where <- c(
     if (length(overlap$arms) > 0) {
       paste0(
-        "in the arm", if (length(overlap$arms) > 1) "s", " ",
+        identification_family(fit)$lacked$named, if (length(overlap$arms) > 1) "s", " ",
         listed(quoted(fit$arms[overlap$arms + 1]))
       )
     },
@@ -38,7 +38,7 @@ overlap_remedy <- function(overlap, fit) {
   first <- if (overlap$is_unfollowed) {
     outcome_family(fit$outcome)$remedy
   } else {
-    "Use `average_effect(target = \"treated\")` or `\"overlap\"`, or fit"
+    identification_family(fit)$lacked$remedy
   }
   paste(first, "again on the rows for which `predict(type = \"supported\")` holds.")
 }

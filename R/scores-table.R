@@ -5,6 +5,9 @@ treatments <- function(rows) {
   seq_along(rows$cost)
 }
 
+# These describe all rows together.
+whole_fields <- c("cutoffs", "instability", "final_shares", "dosing", "windows", "knot_shares")
+
 # The `chosen` rows of every field that has a value per row. NULL chooses all.
 take_scores <- function(rows, chosen) {
   if (is.null(chosen)) {
@@ -17,7 +20,7 @@ take_scores <- function(rows, chosen) {
       if (length(values) == rows$count) values[chosen] else values
     }
   }
-  by_row <- setdiff(names(rows), c("cutoffs", "instability", "final_shares"))
+  by_row <- setdiff(names(rows), whole_fields)
   rows[by_row] <- lapply(rows[by_row], part)
   rows$count <- length(chosen)
   if (!is.null(rows$clusters)) rows$clusters <- match(rows$clusters, unique(rows$clusters)) - 1L
@@ -41,8 +44,10 @@ with_interval <- function(estimates, name = "estimate", level = 0.95) {
   list2DF(c(copied(as.list(columns)), in_core(cpp_intervals(estimates, level), "fit")))
 }
 
-# With more than two arms, a result names the treatment of each of its rows.
+# With more than two arms, a result names the treatment of each of its rows. A dose is always given.
 with_arm <- function(table, fit, arm = seq_along(fit$arms[-1])) {
+  doses <- identification_family(fit)$values(fit)
+  if (!is.null(doses)) table <- cbind(dose = doses[arm + 1], table)
   if (length(fit$arms) == 2) table else cbind(arm = fit$arms[arm + 1], table)
 }
 

@@ -9,12 +9,13 @@ effects_sql <- function(query, model, recipe) {
   indices <- character()
   sums <- function(terms, weights) term_sums(query, terms, weights, read, recipe$design, indices)
   for (index in model[["indices"]]) {
-    indices <- c(indices, growth_sql(query, inner_sql(query, index, sums)))
+    inner <- inner_sql(query, index, sums)
+    indices <- c(indices, if (index$link == 0) inner else growth_sql(query, inner))
   }
   inner_sql(query, model, sums)
 }
 
-# The only link that an index of g has. Some engines refuse an exponential that underflows.
+# The only link that an index of g may have. Some engines refuse an exponential that underflows.
 growth_sql <- function(query, value) {
   floored <- sprintf("%s(%s, %s)", query$dialect$greatest, value, sql_number(query$dialect, -80))
   sql_value(query, sql_case(paste(value, "< 0"), sprintf("EXP(%s)", floored), paste("1 +", value)))

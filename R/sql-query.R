@@ -86,7 +86,8 @@ as_sql <- function(fit, table, dialect, keep = NULL, ..., gamma = NULL, key = NU
   kept <- vapply(as.character(keep), sql_column, "", query = query)
   effects <- effects_sql(query, point$effect, fit$recipe)
   is_refused <- refused_sql(query)
-  decision <- decision_sql(query, fit, effects, tolls_sql(query, fit, point, key))
+  weighed <- barred_sql(query, fit, point, effects)
+  decision <- decision_sql(query, fit, weighed, tolls_sql(query, fit, point, key))
   results <- c(
     kept, unless_sql(is_refused, effects), unless_sql(refused_sql(query), decision)
   )
@@ -160,7 +161,8 @@ decision_sql <- function(query, fit, effects, tolls) {
   } else {
     sql_value(query, paste0(dialect$greatest, "(", toString(benefits), ")"), "best")
   }
-  labels <- sql_text(dialect, as.character(fit$arms))
+  values <- identification_family(fit)$values(fit)
+  labels <- if (is.null(values)) sql_text(dialect, as.character(fit$arms)) else sql_number(dialect, values)
   last <- length(labels)
   conditions <- c(paste(best, "<= 0"), paste(benefits, "=", best))
   sql_case(conditions[-last], labels[-last], labels[last])
@@ -182,6 +184,9 @@ amounts_sql <- function(query, fit, arg) {
     if (amount$type == "duration") {
       unit <- if (arg == "cost") fit$outcome$reading$cost_unit else "days"
       sql[j] <- duration_sql(query, amount, unit)
+    }
+    if (!is.null(amounts[["times"]])) {
+      sql[j] <- paste0("(", sql_number(query$dialect, amounts$times[j]), " * ", sql[j], ")")
     }
     is_unusable <- paste("%1$s IS NULL OR ABS(%1$s) >= 1e120", if (arg == "price") "OR %1$s < 0")
     refuse_rows(query, sprintf(is_unusable, sql[j]))

@@ -15,8 +15,9 @@
 \item \code{"tradeoff"}: the value and the accuracy along the gamma path, beside the blanket rules;
 \item \code{"effect"}, \code{"alpha"}: that quantity along a covariate, averaged over the other covariates;
 \item \code{"overlap"}: the propensities in each arm, which should cover the same range;
-\item \code{"survival"}: for a censored outcome, the adjusted survival or incidence curves under the rule and under
-each arm, from at most 50,000 rows. The plot's \code{data} holds them with their intervals;
+\item \code{"survival"}: for a censored outcome, the adjusted survival or incidence curves under the
+rule and under each arm, from at most 50,000 rows. The plot's \code{data} holds them with their
+intervals;
 \item \code{"limits"}: the gain as each bound of the budget and \link[=ptcate_limits]{limits} moves;
 \item \code{"loss"}: the effect model's training and validation loss.
 }}

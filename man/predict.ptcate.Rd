@@ -36,7 +36,10 @@ optimised;
 \item \code{"alpha"}: that rule's sharpness, which is low where the initial fit chooses wrongly;
 \item \code{"supported"}: whether the data hold rows like this one in every arm (see
 \link{ptcate_inference}). The first three types warn where many rows are not;
-\item \code{"outcome"}, \code{"propensity"}: the first stage's mean outcome under each arm, and its chance.
+\item \code{"outcome"}, \code{"propensity"}: the mean outcome under each arm, and the arm's chance. For
+\code{newdata}, a default fit's outcomes differ by its effects at gamma = 0, and keep within 0 and
+1 for a risk, the horizon for a time, or above 0 for an amount. Otherwise they are the first
+stage's.
 }}
 
 \item{gamma}{Number on the fit's path. \code{NULL} is the selected one.}
@@ -81,7 +84,7 @@ Predict effects and decisions
 An interval is for the mean effect among people with that row's modifiers, not for what treatment
 would do to the one person. Its level holds on average over people, not at each point: it covers
 less often at the edge of a subgroup, and more often where the effect is constant. It widens
-where the folds' models or the first stage's candidates disagree, and where an arm is scarce; in
+where rival explanations of the effect disagree, and where an arm is scarce; in
 rows without support it cannot know how wrong an extrapolation is. Like every estimate here, it
 assumes that the covariates hold all confounders. \link{ptcate_learner} has the formula.
 

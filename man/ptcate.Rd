@@ -158,13 +158,28 @@ the cost makes good decisions, and measures the resulting rule against giving on
 everyone. It assumes that the covariates hold everything that drives both treatment and outcome,
 and that every kind of individual could have been in any arm. A randomised trial guarantees both.
 }
+\section{The arguments, by question}{
+\tabular{ll}{
+   Question \tab Arguments \cr
+   Which rows, and how were they sampled? \tab \code{data} or \code{x}, \code{subset}, \code{weights}, \code{clusters} \cr
+   What is the outcome? \tab \code{formula} or \code{y}, \code{maximize}, \code{also} \cr
+   Was it always seen? \tab \code{horizon}, \code{estimand}, \code{cause}, \code{missing_outcome} \cr
+   What was given, and how? \tab \code{treatment}, \code{arms}, \code{propensity}; \code{instrument}; \code{dose}, \code{doses} \cr
+   What does treating cost? \tab \code{cost} \cr
+   What may the rule not do? \tab \code{budget}, \code{price}, \code{limits} \cr
+   What should the rule look like? \tab \code{effect_model}, \code{modifiers}, \code{gamma} \cr
+   How are effects estimated? \tab \code{outcome_model}, \code{nuisances}, \code{pseudo_outcome}, \code{folds} \cr
+   How does it run? \tab \code{seed}, \code{threads}, \code{verbose}, \code{control} \cr
+}
+}
+
 \section{Naming columns}{
 
-\code{treatment}, \code{instrument}, \code{weights}, \code{clusters}, \code{cost}, \code{price} and \code{propensity} take a column
-as \code{"w"}, \code{w} or \code{~w}, an expression of columns, or a vector.
-Where a variable has a column's name, the column
-is used, with a warning if they differ; write \code{!!w} for the variable. An argument of your own
-function, and a variable that holds a column's name, stand for their values.
+\code{treatment}, \code{instrument}, \code{dose}, \code{weights}, \code{clusters}, \code{cost}, \code{price} and \code{propensity} take a
+column as \code{"w"}, \code{w} or \code{~w}, an expression of columns, or a vector. Where a variable has a
+column's name, the column is used, with a warning if they differ; write \code{!!w} for the variable.
+An argument of your own function, and a variable that holds a column's name, stand for their
+values.
 }
 
 \section{Method}{
@@ -183,17 +198,18 @@ With arms \verb{k = 0, ..., K - 1}, \code{g} has one effect per treatment, and t
 extension of the paper's: the squared error is the mean over treatments, and the indicator picks
 the arm with the largest \code{g - c}, or the control if none is positive. In training it is smoothed
 by a softmax. The default learners share terms among all arms, among the treatments, and along
-the order of \code{arms}, so list doses in order.
+the order of \code{arms}, so list graded arms in order.
 
 Under a \code{budget}, each cost gains the treatment's \code{price} times the smallest multiplier that
-keeps the budget on the training rows. Rows that tie at that threshold are all left out.
+keeps the budget on the training rows. Rows that tie at that threshold draw lots for what is
+left; see \link{ptcate_limits}.
 }
 
 \section{The defaults}{
 
 \code{"auto"} nuisance models stack a stepwise sum of terms, a shrunk additive model and a sparse
-network. The \code{"auto"} pseudo-outcome is their plug-in effect, shrunk to a constant where effects
-do not vary and corrected by R pseudo-outcomes. \link{ptcate_learner} has the details.
+network. The \code{"auto"} pseudo-outcome is a Bayesian average over explanations of how the effect
+varies, weighted by their evidence. \link{ptcate_learner} has the details.
 }
 
 \section{The choice of gamma}{

@@ -24,7 +24,10 @@ a factor, or the labels of its \code{ends}; whether it \code{is_binary}; and its
 \item \code{also}: the same for each further outcome, by name.
 \item \code{identification}: how effects were identified.
 \item \code{arm_details}: where the \code{arms} are an instrument's values, the labels of what was \code{taken}.
-\item \code{roles}: the columns of the \code{treatment}, \code{instrument}, \code{weights}, \code{clusters} and \code{propensity}.
+With a dose, the \code{doses} and the curves' \code{knots}: their \code{amounts}, \code{positions} and \code{is_atom}.
+Nuisance models then have an output per knot, and a cost's column counts so many \code{times}.
+\item \code{roles}: the columns of the \code{treatment}, \code{instrument}, \code{dose}, \code{weights}, \code{clusters} and
+\code{propensity}.
 \item \code{columns}: whether the table \code{is_named}, the \code{names} of the matrix method's \code{x}, and each
 column's \code{meanings}: its \code{kind}, and by kind its \code{labels}, \code{na_values} and \code{na_range}; \code{zone};
 \code{units}; \code{names}; \code{is_logical}; or \code{levels}, \code{is_ordered}, \code{is_character} and \code{spellings}.
@@ -50,15 +53,16 @@ columns that it \code{needs} and their \code{types}; \code{terms}, \code{nested}
 \item \code{path}: the \code{scale}, the \code{penalty}, the place of the \code{selected} gamma, and \code{points}: per gamma,
 the models \code{effect} and \code{alpha}, the \code{floor}, the limits' \code{multipliers} and the loss \code{history}.
 \code{loads} has, by limit, the model of its columns. A \code{lottery} has tickets, each with the
-\code{multipliers} of the lots \code{until} its end.
+\code{multipliers} of the lots \code{until} its end. \code{openings} has a model of each arm's \code{margins} of
+support, and the \code{bar} that keeps a closed arm from being chosen.
 \item \code{support}: each column's largest standardised size, \code{reach}, and if some rows lack support a
 \code{model} that is positive where they have it.
 \item \code{spread}: for intervals, the \code{folds}' effect models at gamma = 0, and a model \code{rest} that,
-times \code{unit}, gives the root of the other parts of the variance; for a g that is not the
+times \code{unit}, gives the posterior's deviation; for a g that is not the
 default, the flexible model at their \code{centre}.
 \item \code{nuisances}: the \code{outcome}, \code{propensity} and \code{uptake} models as \code{members} with \code{weights}, their
 \code{recipe} if it differs, the models of the outcomes in \code{also}, and a \code{known_propensity} that is
-the same for all rows.
+the same for all rows. With a \code{range}, predicted outcomes agree with the effects within it.
 \item \code{results}:
 \itemize{
 \item on \code{all} rows and on the \code{supported} ones, each rule's estimated \code{value}, its \code{gain} by
@@ -87,7 +91,9 @@ Where \code{y} is a stand-in, \code{recorded} is what was seen, and \code{unseen
 \item For each outcome in \code{also}, its own \code{y}, \code{is_binary}, \code{outcome} and predictions.
 \item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}; and
 per row, a bit for each arm that has \code{deserted} its region.
-With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}.
+With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}. With a dose, the
+\code{amount}, \code{mu_own} and \code{propensity_own} there, its cost over its arm's, \code{units_paid}; the
+\code{dosing} of \code{arm_details}, the \code{knot_shares}, and each dose's weights, \code{windows}.
 \item By gamma, the first split's \code{effects} and \code{choices}, and the final model's \code{final_shares};
 the place of the \code{selected} gamma; by treatment, the folds' \code{votes}, the splits' mean
 decisions \code{shares}, and the \code{instability} of ranks.

@@ -26,12 +26,12 @@
 \item \code{average_effect}, and \code{heterogeneity_p}: the p-value of the test that effects vary;
 \item \code{baseline}: \code{"none"}, \code{"all"}, an arm or \code{"lottery"}, with each arm's \code{baseline_shares};
 \item \code{advice}: \code{"rule"}, or else the value of \code{baseline};
-\item \code{policy_value}, with gains over the baseline, and the selected rule's \code{gain} with its interval;
+\item \code{policy_value}, with gains over the baseline, and the selected rule's \code{gain};
 \item \code{verdict}: \code{"beats"}, \code{"does not beat"} or \code{"cannot tell"};
 \item \code{chance}: that the rule beats the baseline; \code{NA} where they are the same, or where most rows
 lack support;
-\item \code{stability}: the share of rows whose decision another sample of this size would be expected to
-keep; \code{NA} with one fold;
+\item \code{stability}: the share of rows whose decision another sample of this size would be expected
+to keep; \code{NA} with one fold;
 \item \code{rows_needed}: the rows with which a new study like this would confirm the gain four times in
 five, if it is as estimated; \code{NA} without a gain;
 \item \code{gamma}, \code{in_sample} and \code{poor_overlap}.
@@ -51,8 +51,8 @@ Where propensities were estimated, \code{summary()} gives the robustness from \c
 \item \strong{Does it work differently for different people?} The test of \code{\link[=calibration]{calibration()}}, the covariates
 that stand out, and the range of the estimated effects.
 \item \strong{What should I do?} Follow the learned rule if it is expected to gain and more likely than
-not to, and otherwise the \emph{baseline}: the best rule that ignores the covariates and keeps every
-limit. Under a limit, that can be a lottery among the arms.
+not to, and otherwise the \emph{baseline}: the best rule that ignores the covariates and keeps
+every limit. Under a limit, that can be a lottery among the arms.
 \item \strong{How sure is that?} The verdict, the rule's gain over the baseline, the chance that it is
 the better one, and how stable its decisions are.
 \item \strong{What would settle it?} The rows that a new study of this rule would need.

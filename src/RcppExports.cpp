@@ -11,6 +11,42 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_dose_knots
+SEXP cpp_dose_knots(std::vector<double> amounts, const std::vector<double>& doses);
+RcppExport SEXP _ptcate_cpp_dose_knots(SEXP amountsSEXP, SEXP dosesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<double> >::type amounts(amountsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type doses(dosesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dose_knots(amounts, doses));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dose_outcomes
+Rcpp::List cpp_dose_outcomes(const Rcpp::List& model, const Rcpp::List& design, SEXP dosing, int threads);
+RcppExport SEXP _ptcate_cpp_dose_outcomes(SEXP modelSEXP, SEXP designSEXP, SEXP dosingSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dosing(dosingSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dose_outcomes(model, design, dosing, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_dose_balance
+Rcpp::List cpp_dose_balance(SEXP rows, const Rcpp::Function& columns_of, int variables);
+RcppExport SEXP _ptcate_cpp_dose_balance(SEXP rowsSEXP, SEXP columns_ofSEXP, SEXP variablesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type columns_of(columns_ofSEXP);
+    Rcpp::traits::input_parameter< int >::type variables(variablesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_dose_balance(rows, columns_of, variables));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_overlap
 Rcpp::List cpp_overlap(SEXP rows);
 RcppExport SEXP _ptcate_cpp_overlap(SEXP rowsSEXP) {
@@ -229,6 +265,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_agreeing_outcomes
+Rcpp::List cpp_agreeing_outcomes(const Rcpp::List& mu, const Rcpp::List& effects, const std::vector<double>& shares, const std::vector<double>& range);
+RcppExport SEXP _ptcate_cpp_agreeing_outcomes(SEXP muSEXP, SEXP effectsSEXP, SEXP sharesSEXP, SEXP rangeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mu(muSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type range(rangeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_agreeing_outcomes(mu, effects, shares, range));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_limit_values
 Rcpp::List cpp_limit_values(SEXP rows, SEXP stakes, const std::vector<std::vector<int>>& sides);
 RcppExport SEXP _ptcate_cpp_limit_values(SEXP rowsSEXP, SEXP stakesSEXP, SEXP sidesSEXP) {
@@ -375,6 +424,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_are_supported(stored, design, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_barred
+Rcpp::List cpp_barred(const Rcpp::List& effects, const Rcpp::List& margins, double bar);
+RcppExport SEXP _ptcate_cpp_barred(SEXP effectsSEXP, SEXP marginsSEXP, SEXP barSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margins(marginsSEXP);
+    Rcpp::traits::input_parameter< double >::type bar(barSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_barred(effects, margins, bar));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -658,6 +719,9 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_ptcate_cpp_dose_knots", (DL_FUNC) &_ptcate_cpp_dose_knots, 2},
+    {"_ptcate_cpp_dose_outcomes", (DL_FUNC) &_ptcate_cpp_dose_outcomes, 4},
+    {"_ptcate_cpp_dose_balance", (DL_FUNC) &_ptcate_cpp_dose_balance, 3},
     {"_ptcate_cpp_overlap", (DL_FUNC) &_ptcate_cpp_overlap, 1},
     {"_ptcate_cpp_supported_rows", (DL_FUNC) &_ptcate_cpp_supported_rows, 1},
     {"_ptcate_cpp_baseline_risks", (DL_FUNC) &_ptcate_cpp_baseline_risks, 1},
@@ -677,6 +741,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_critical_value", (DL_FUNC) &_ptcate_cpp_critical_value, 2},
     {"_ptcate_cpp_holm", (DL_FUNC) &_ptcate_cpp_holm, 1},
     {"_ptcate_cpp_pseudo_outcomes", (DL_FUNC) &_ptcate_cpp_pseudo_outcomes, 2},
+    {"_ptcate_cpp_agreeing_outcomes", (DL_FUNC) &_ptcate_cpp_agreeing_outcomes, 4},
     {"_ptcate_cpp_limit_values", (DL_FUNC) &_ptcate_cpp_limit_values, 3},
     {"_ptcate_cpp_limit_excesses", (DL_FUNC) &_ptcate_cpp_limit_excesses, 3},
     {"_ptcate_cpp_limit_tradeoffs", (DL_FUNC) &_ptcate_cpp_limit_tradeoffs, 5},
@@ -689,6 +754,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_effect_deviations", (DL_FUNC) &_ptcate_cpp_effect_deviations, 4},
     {"_ptcate_cpp_are_sound_models", (DL_FUNC) &_ptcate_cpp_are_sound_models, 3},
     {"_ptcate_cpp_are_supported", (DL_FUNC) &_ptcate_cpp_are_supported, 3},
+    {"_ptcate_cpp_barred", (DL_FUNC) &_ptcate_cpp_barred, 3},
     {"_ptcate_cpp_best_arms", (DL_FUNC) &_ptcate_cpp_best_arms, 4},
     {"_ptcate_cpp_lots", (DL_FUNC) &_ptcate_cpp_lots, 1},
     {"_ptcate_cpp_smooth_choices", (DL_FUNC) &_ptcate_cpp_smooth_choices, 4},

@@ -114,6 +114,14 @@ std::vector<bool> cpp_are_supported(const Rcpp::List& stored, const Rcpp::List& 
   return ptcate::computed(threads_for(table, threads), [&] { return support.holds(table); });
 }
 
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_barred(const Rcpp::List& effects, const Rcpp::List& margins, double bar) {
+  ptcate::require(margins.size() == effects.size() + 1, "the openings do not match the arms");
+  const size_t rows = Rf_xlength(effects[0]);
+  return to_r(
+      ptcate::barred(ptcate::outputs_in(effects, rows), ptcate::outputs_in(margins, rows), bar));
+}
+
 // Returns each row's arm, from 0. `keys` are whole numbers, or NULL for the rows' own.
 // [[Rcpp::export(rng = false)]]
 Rcpp::RawVector cpp_best_arms(const Rcpp::List& effects, SEXP stakes, SEXP tolls, SEXP keys) {

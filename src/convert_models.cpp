@@ -206,6 +206,10 @@ List to_r(const PathPoint& point) {
   };
   if (!point.tolls.lottery.empty()) stored["lottery"] = list_of(point.tolls.lottery, ticket);
   if (!point.loads.empty()) stored["loads"] = list_of(point.loads, load);
+  if (point.openings.closes_any()) {
+    stored["openings"] = List::create(Named("margins") = ptcate::to_r(point.openings.margins),
+                                      Named("bar") = point.openings.bar);
+  }
   return stored;
 }
 
@@ -273,6 +277,10 @@ Path path_from(const List& stored, const Study& study) {
                            {}});
     for (const List load : study.stakes.gauges.empty() ? List() : List(point["loads"]))
       path.points.back().loads.push_back(load.size() > 0 ? model_from(load, columns) : Model());
+    if (point.containsElementNamed("openings")) {
+      const List openings = point["openings"];
+      path.points.back().openings = {model_from(openings["margins"], columns), openings["bar"]};
+    }
     for (size_t i = 0; i < step.size(); ++i)
       path.points.back().history.push_back(
           {static_cast<size_t>(step[i]), train.at(i), validation.at(i)});

@@ -42,7 +42,8 @@ struct Scores {
   }
   double net_observed(const Stakes& stakes, size_t i) const {
     const double usual = arm[i] == 0 ? 0 : 1;
-    return observed[i] - cost(stakes, arm[i], i, paid.empty() ? usual : paid_as_observed[i]);
+    return observed[i] -
+           cost(stakes, arm[i], i, paid_as_observed.empty() ? usual : paid_as_observed[i]);
   }
 };
 

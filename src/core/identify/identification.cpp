@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "core/identify/dose/dose.h"
 #include "core/identify/instrument/instrument.h"
 #include "core/identify/unconfounded/unconfounded.h"
 
@@ -21,8 +22,9 @@ const Identification& identification_of(const Record& rows) {
     std::string_view name;
     const Identification& (*get)();
   };
-  constexpr std::array<Kind, 2> kKinds{
-      {{"unconfounded", instance_of<Unconfounded>}, {"instrument", instance_of<Instrumented>}}};
+  constexpr std::array<Kind, 3> kKinds{{{"unconfounded", instance_of<Unconfounded>},
+                                        {"instrument", instance_of<Instrumented>},
+                                        {"dose", instance_of<Dose>}}};
   return member_named(kKinds, rows["identification"].text()).get();
 }
 

@@ -6,11 +6,13 @@
 namespace ptcate {
 
 struct Target {
-  Units units;             // without arms
-  Outputs values;          // by treatment
-  double resolution = 0;   // about the standard error of an average effect
-  bool is_smooth = false;  // a function of the covariates, without noise
-  bool has_curve = false;  // made in part of an exponential of one score
+  Units units;                     // without arms
+  Outputs values;                  // by treatment
+  double resolution = 0;           // about the standard error of an average effect
+  bool is_smooth = false;          // a function of the covariates, without noise
+  bool has_curve = false;          // made in part of an exponential of one score
+  std::optional<Model> model{};    // of the modifiers, where the values are exactly its outputs
+  std::optional<Model> margins{};  // of the arms, if some are closed to some rows: rule/openings.h
 };
 
 // The default pseudo-outcome's candidates, by candidate and then by treatment.

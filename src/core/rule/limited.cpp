@@ -68,7 +68,8 @@ Tolls Limited::tolls(Outputs effects, Expectations expected) const {
 
 Tolls Limited::tolls(const PathPoint& point) const {
   if (stakes_.limits.empty()) return {};
-  return tolls(predict(point.effect, study_.modifiers, rows_),
+  Outputs effects = predict(point.effect, study_.modifiers, rows_);
+  return tolls(point.openings.applied(std::move(effects), study_.modifiers, rows_),
                expectations(point.loads, study_.modifiers, rows_));
 }
 

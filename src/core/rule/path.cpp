@@ -30,13 +30,24 @@ Expectations expectations(const std::vector<Model>& loads, const Table& modifier
 }
 
 Offers PathPoint::offers(Outputs effects, const Study& study, const Rows& rows) const {
-  return {study.stakes, std::move(effects), rows, expectations(loads, study.modifiers, rows)};
+  return {study.stakes, openings.applied(std::move(effects), study.modifiers, rows), rows,
+          expectations(loads, study.modifiers, rows)};
 }
 
 Choices PathPoint::choices(Outputs effects, const Study& study, const Rows& rows) const {
   return offers(std::move(effects), study, rows).choices(tolls, [&](size_t i) {
     return int64_t{rows[i]} + 1;
   });
+}
+
+// A budget's toll on the dearest arm can be as many times the largest benefit as there are arms.
+Openings RuleProblem::openings() const {
+  if (!target.margins) return {};
+  double largest = target.resolution;
+  for (const Doubles& arm : study.stakes.benefits(target.values, target.units.rows)) {
+    for (const double benefit : arm) largest = std::max(largest, std::abs(benefit));
+  }
+  return {*target.margins, study.stakes.direction * 2 * kMostArms * largest};
 }
 
 size_t select_gamma(const std::vector<Choices>& choices, const Outputs& benefits,

@@ -5,6 +5,7 @@
 
 #include "core/decide/offers.h"
 #include "core/nuisance/target.h"
+#include "core/rule/openings.h"
 
 namespace ptcate {
 
@@ -27,6 +28,7 @@ struct PathPoint {
   std::vector<Checkpoint> history;
   // By gauge, the rule's model of the columns that it cannot read; the others have no outputs.
   std::vector<Model> loads = {};
+  Openings openings = {};
 
   Offers offers(Outputs effects, const Study& study, const Rows& rows) const;
   // Rows draw their lots by their numbers.
@@ -53,6 +55,9 @@ struct RuleProblem {
   const Target& target;
   const RuleSettings& settings;
   Seed seed;
+
+  // The target's own, with a bar that no benefit or toll comes near.
+  Openings openings() const;
 };
 
 // The effects of several models that have equally many outputs.

@@ -56,7 +56,12 @@ class ChartFitter {
     const Rows places = thin(problem.target.units, most, problem.seed.stream("thinning"));
     units_ = problem.target.units.subset(places);
     effects_ = pick_each(smooth_target(problem, problem.target), places);
-    for (const Target& lesson : limited_.lessons()) loads_.push_back(smooth_target(problem, lesson));
+    if (problem.target.margins) {
+      margins_ = predict(*problem.target.margins, problem.study.modifiers, units_.rows);
+      bar_ = problem.openings().bar;
+    }
+    for (const Target& lesson : limited_.lessons())
+      loads_.push_back(smooth_target(problem, lesson));
     multipliers_ = limited_.tolls(effects_, loads_).multipliers;
     double squares = 0;
     for (const Doubles& benefit : Offers(stakes_, effects_, units_.rows, loads_).net(multipliers_))
@@ -79,7 +84,10 @@ class ChartFitter {
       for (const auto& column : known.columns(known.parts().size(), problem_.study.size()))
         loads[g].push_back({mean(values_at(column, units_.rows))});
     }
-    Outputs targets = Offers(stakes_, effects_, units_.rows, std::move(loads)).net(multipliers);
+    // A low bar is enough to make the search part the rows that have an arm from those that do not.
+    const Outputs weighed =
+        margins_.empty() ? effects_ : barred(effects_, margins_, std::copysign(2 * scale_, bar_));
+    Outputs targets = Offers(stakes_, weighed, units_.rows, std::move(loads)).net(multipliers);
     for (size_t j = 0; j < targets.size(); ++j) {
       const Doubles cost = values_at(stakes_.cost[j], units_.rows);
       const double usual = mean(cost);
@@ -115,7 +123,9 @@ class ChartFitter {
     Candidate made;
     made.point.effect = with_means(sketch, effects_);
     for (const Target& lesson : limited_.lessons())
-      made.point.loads.push_back(lesson.values.empty() ? Model() : with_means(sketch, lesson.values));
+      made.point.loads.push_back(lesson.values.empty() ? Model()
+                                                       : with_means(sketch, lesson.values));
+    if (!margins_.empty()) made.point.openings = {with_means(sketch, cell_margins(margins_)), bar_};
     // Nothing is smoothed, so alpha is as sharp as it may be.
     made.point.alpha = constant_model({0});
     made.point.floor = problem_.settings.floors.back();
@@ -176,10 +186,10 @@ class ChartFitter {
   const Stakes& stakes_;
   Limited limited_;
   Units units_;
-  Outputs effects_;
+  Outputs effects_, margins_;
   Expectations loads_;
   Doubles multipliers_;
-  double variance_ = 0, scale_ = 0;
+  double variance_ = 0, scale_ = 0, bar_ = 0;
 };
 
 // The multipliers of the best rule of all may not suit a chart. So where a limit binds, the search
@@ -192,7 +202,8 @@ std::vector<Candidate> searched(const ChartFitter& fitter, const ChartSearch& se
     const std::vector<Sketch> sketches = search.run(fitter.grid(search, multipliers), merits);
     const size_t first = candidates.size();
     candidates.resize(first + sketches.size());
-    run_jobs(sketches.size(), [&](size_t at) { candidates[first + at] = fitter.judge(sketches[at]); });
+    run_jobs(sketches.size(),
+             [&](size_t at) { candidates[first + at] = fitter.judge(sketches[at]); });
     const Doubles& own = candidates.back().point.tolls.multipliers;
     if (merits[0].budget || own == multipliers) break;
     for (size_t at = 0; at < own.size(); ++at) multipliers[at] = (multipliers[at] + own[at]) / 2;

@@ -168,7 +168,9 @@ InitialFit fit_initial(const RuleProblem& problem) {
   Model base = constant_model(means);
   if (is_linear) terms = ridge_terms(pooled, binning);
   if (has_base) {
-    base = sparse_base(pooled, binning, means, target.has_curve, seed.stream("base"));
+    base = target.model
+               ? *target.model
+               : sparse_base(pooled, binning, means, target.has_curve, seed.stream("base"));
     terms = correction_inputs(pooled, terms, base);
   }
   Outputs base_values = predict(base, study.modifiers, units.rows);

@@ -1,5 +1,7 @@
 #include "core/rule/smooth/smooth_path.h"
 
+#include <utility>
+
 #include "core/base/jobs.h"
 #include "core/rule/limited.h"
 #include "core/rule/smooth/steps.h"
@@ -123,7 +125,10 @@ Path fit_smooth_path(const RuleProblem& problem) {
   const Limited limited(problem);
   PathPoint plain{initial.model(initial.trained.network), {}, 0, {}, {},
                   learned_loads(problem, limited)};
+  plain.openings = problem.openings();
   plain.tolls = limited.tolls(plain);
+  // A bar would swamp the loss, so g is trained without.
+  const Openings openings = std::exchange(plain.openings, {});
   const Retargeter steps(initial, problem, plain);
   const PathFitter fitter(initial, steps, settings, problem.seed.stream("retargeting"));
   const Rows& validation = initial.split.validation;
@@ -134,8 +139,13 @@ Path fit_smooth_path(const RuleProblem& problem) {
     choices[place] = pick(best_arms(steps.u(held_out.g.network)), validation);
     const Candidate fit = fitter.on_all_rows(held_out, settings.gammas[place]);
     PathPoint& point = path.points[place];
-    point = {initial.model(fit.g.network), alpha_model(initial, fit.alpha),
-             settings.floors[fit.floor], plain.tolls, fit.g.history, plain.loads};
+    point = {initial.model(fit.g.network),
+             alpha_model(initial, fit.alpha),
+             settings.floors[fit.floor],
+             plain.tolls,
+             fit.g.history,
+             plain.loads,
+             openings};
     if (settings.gammas[place] > 0) point.tolls = limited.tolls(point);
   });
   Outputs benefits;
