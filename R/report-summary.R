@@ -75,7 +75,6 @@ summary.ptcate <- function(object, ...) {
 # What a summary prints after the answers, in blocks.
 detail_lines <- function(fit, judgement) {
   blocks <- list(
-    sensitivity = robustness_line(fit),
     choices = choice_lines(fit),
     values = if (judgement$scope != "none") {
       c(value_title(fit, judgement), value_lines(fit, judgement))
