@@ -92,10 +92,9 @@ term_sums <- function(query, terms, weights, read, design, indices) {
   products <- vapply(factors[is_used & !is_level], function(places) {
     shapes <- vapply(places, function(place) {
       column <- terms$column[place]
-      if (column > length(design$order)) {
-        return(indices[column - length(design$order)])
-      }
-      shape_sql(query, terms$shape[place], terms$knot[place], read(column), design, column)
+      index <- column - length(design$order)
+      value <- if (index > 0) indices[index] else read(column)
+      shape_sql(query, terms$shape[place], terms$knot[place], value, design, column)
     }, "")
     sql_value(query, paste(c(shapes, if (length(places) == 0) "1"), collapse = " * "))
   }, "")
@@ -121,9 +120,10 @@ shape_names <- c("linear", "bent", "above", "below", "rise", "fall", "level", "m
 shape_sql <- function(query, shape, knot, value, design, column) {
   dialect <- query$dialect
   literal <- function(values) sql_number(dialect, values)
-  is_factor <- is_factor_column(design, column)
-  centre <- if (is_factor) 0 else design$centre[design$order[column]]
-  scale <- if (is_factor) 1 else design$scale[design$order[column]]
+  # Neither an index nor a level's code is standardised.
+  is_raw <- column > length(design$order) || is_factor_column(design, column)
+  centre <- if (is_raw) 0 else design$centre[design$order[column]]
+  scale <- if (is_raw) 1 else design$scale[design$order[column]]
   standard <- function() {
     z <- sprintf("COALESCE((%s - %s) * %s, 0)", value, literal(centre), literal(1 / scale))
     sql_value(query, sql_clamp(dialect, z, 1e8))

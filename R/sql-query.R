@@ -162,7 +162,7 @@ decision_sql <- function(query, fit, effects, tolls) {
     sql_value(query, paste0(dialect$greatest, "(", toString(benefits), ")"), "best")
   }
   values <- identification_family(fit)$values(fit)
-  labels <- if (is.null(values)) sql_text(dialect, as.character(fit$arms)) else sql_number(dialect, values)
+  labels <- if (is.null(values)) sql_text(dialect, fit$arms) else sql_number(dialect, values)
   last <- length(labels)
   conditions <- c(paste(best, "<= 0"), paste(benefits, "=", best))
   sql_case(conditions[-last], labels[-last], labels[last])

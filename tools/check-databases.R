@@ -104,26 +104,35 @@ ask <- function(engine, data, queries, own_types = list(), ...) {
 }
 
 # Whether each fit's query on the `stored` table gives what predict() does on `people`.
-agrees <- function(engine, fits, stored, people = stored, keep = "id", own_types = list()) {
-  answer <- ask(engine, stored, lapply(fits, as_sql, "people", engine, keep), own_types)
+agrees <- function(engine, fits, stored, people = stored, keep = "id", own_types = list(),
+                   key = NULL) {
+  queries <- suppressWarnings(suppressMessages(
+    lapply(fits, as_sql, "people", engine, keep, key = key)
+  ))
+  answer <- ask(engine, stored, queries, own_types)
   errors <- vapply(names(fits), function(name) {
     result <- answer$results[[name]]
     result <- result[order(result$id), ]
     stopifnot(identical(as.list(result[keep]), as.list(people[keep])))
-    sql_errors(result, fits[[name]], people)
+    sql_errors(result, fits[[name]], people, key)
   }, c(effect = 0, decisions = 0))
   is_right <- (errors["effect", ] < 1e-5 & errors["decisions", ] == 0) %in% TRUE
   cat(sprintf(
-    "%s %s, %s types: %d of %d rules agree; the largest relative error is %.1e\n",
-    engine, answer$version, if (length(own_types) > 0) "its own" else "plain", sum(is_right),
-    length(fits), max(errors["effect", ])
+    "%s %s, %s types, lots by %s: %d of %d rules agree; the largest relative error is %.1e\n",
+    engine, answer$version, if (length(own_types) > 0) "its own" else "plain", c(key, "row")[1],
+    sum(is_right), length(fits), max(errors["effect", ])
   ))
   if (!all(is_right)) print(errors[, !is_right, drop = FALSE])
   all(is_right)
 }
 
 check_plain_types <- function(engine, fits) {
-  agrees(engine, fits, cbind(id = seq_len(300), sql_people()), keep = c("id", odd_name))
+  people <- cbind(id = seq_len(300), sql_people())
+  has_lots <- function(fit) any(lengths(lapply(fit$path$points, `[[`, "lottery")) > 0)
+  all(
+    agrees(engine, fits, people, keep = c("id", odd_name)),
+    agrees(engine, Filter(has_lots, fits), people, key = "key")
+  )
 }
 
 # How an engine stores the columns of typed_people(). Spark has collations from version 4.

@@ -36,6 +36,8 @@ sql_people <- function() {
   data$dose[14] <- 7
   data$day[15:17] <- as.Date(c("1969-12-28", "2000-02-29", "2100-03-01"))
   data[18:19, setdiff(names(data), "fee")] <- NA
+  # Keys at both ends of what a lot takes.
+  data$key <- c(2^53 - 1, 1 - 2^53, 0, 2^31 + -2:1, 7919 * seq_len(293)^4)
   data[setdiff(names(data), c("w", "y"))]
 }
 
@@ -47,11 +49,14 @@ sql_fit <- function(formula, effect_model, data = sql_trial(), ..., gamma = 0) {
   ))
 }
 
-# Every shape of term and a deep network, with random weights, whatever a learner would choose.
+# Every shape of term, also of an index, and a deep network, with random weights, whatever a learner
+# would choose.
 with_random_model <- function(fit, activation) {
   withr::local_seed(1)
   design <- fit$recipe$design
-  levels <- lengths(design$levels)[design$order]
+  model <- fit$path$points[[1]]$effect
+  model$indices <- list(model)
+  levels <- c(lengths(design$levels)[design$order], index = 0)
   factors <- do.call(rbind, lapply(seq_along(levels), function(column) {
     if (levels[column] > 0) {
       codes <- seq_len(levels[column] + 1)
@@ -63,7 +68,6 @@ with_random_model <- function(fit, activation) {
   count <- nrow(factors)
   size <- c(rep(1L, count), 0L, rep(2:3, 10))
   terms <- c(list(size = size), factors[c(seq_len(count), sample(count, 50, TRUE)), ])
-  model <- fit$path$points[[1]]$effect
   model[c("terms", "inputs")] <- list(terms)
   model$coefficients <- rnorm(length(size), sd = 0.1)
   model$hidden <- c(5L, 4L, 3L)
@@ -96,6 +100,16 @@ sql_formulas <- list(
   unmarked = y ~ sex:age + region:age + member:grade
 )
 
+# With an offer that not all take up, and an amount of which the old never get much.
+sql_given <- function() {
+  withr::local_seed(5)
+  data <- sql_trial()
+  data$took <- data$w * (runif(600) < 0.7)
+  data$amount <- runif(600, 0, ifelse(data$age > 55, 4, 10))
+  data$result <- rnorm(600, sd = 0.3) - (data$amount - 11 + data$age / 7)^2 / 8
+  data
+}
+
 # By name, fits that read `sql_people()`.
 sql_fits <- function() {
   linear <- learner_linear(0.01)
@@ -107,6 +121,10 @@ sql_fits <- function() {
     ptcate(y ~ age + score + region, arms, "w",
       arms = c("it's \\ none", "a;\"b\"", "`c`"), gamma = 0, folds = 1, seed = 1, ...
     )
+  }
+  given <- sql_given()
+  with_given <- function(formula, ...) {
+    suppressWarnings(ptcate(formula, given, ..., gamma = c(0, 0.9), folds = 1, seed = 1))
   }
   spend <- sql_trial()
   spend$y <- spend$y / 9 + (1 + spend$w) * exp(spend$age / 15 + 2 * spend$fee + (spend$dose < 1))
@@ -123,7 +141,16 @@ sql_fits <- function() {
       )),
       growth = ptcate(y ~ age + fee + factor(dose), spend, "w", gamma = 0, folds = 1, seed = 1),
       arms = with_arms(cost = list("a;\"b\"" = "fee", "`c`" = 0.1)),
-      `arms tree` = with_arms(effect_model = "tree", budget = 0.4)
+      `arms tree` = with_arms(effect_model = "tree", budget = 0.4),
+      `limited tree` = with_arms(effect_model = "tree", limits = list(
+        limit_share("`c`", at_most = 0.2), limit_disparity(~grade, 0.1)
+      )),
+      instrument = with_given(y ~ age + score, "took", instrument = "w", budget = 0.3),
+      doses = with_given(result ~ age + score, dose = "amount", cost = "fee", budget = 2),
+      `doses tree` = with_given(
+        result ~ age + score,
+        dose = "amount", cost = function(dose) dose^2 / 50, effect_model = "tree"
+      )
     )
   )
 }
@@ -178,15 +205,22 @@ with_hours <- function(people) {
   transform(people, wait = as.difftime(people$wait, units = "hours"))
 }
 
+in_sqlite <- function(fit, people, table = "people", ...) {
+  database <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()))
+  DBI::dbWriteTable(database, table, people)
+  query <- suppressMessages(as_sql(fit, table, "sqlite", ...), "ptcate_message_lots")
+  DBI::dbGetQuery(database, query)
+}
+
 # The largest error of the effects, relative to the larger of their size and spread, and the number
 # of decisions that differ.
-sql_errors <- function(result, fit, people) {
-  expected <- function(type) suppressMessages(suppressWarnings(predict(fit, people, type)))
+sql_errors <- function(result, fit, people, key = NULL) {
+  expected <- function(...) suppressMessages(suppressWarnings(predict(fit, people, ...)))
   effects <- cbind(expected("effect"))
   found <- as.matrix(result[startsWith(names(result), "effect")])
   stopifnot(identical(dim(found), dim(effects)))
   c(
     effect = max(abs(found - effects) / pmax(abs(effects), stats::sd(effects))),
-    decisions = sum(result$decision != as.character(expected("decision")))
+    decisions = sum(result$decision != as.character(expected("decision", key = !!key)))
   )
 }

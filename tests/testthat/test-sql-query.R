@@ -1,13 +1,8 @@
 skip_if_not_installed("RSQLite")
 
-in_sqlite <- function(fit, people, table = "people", ...) {
-  database <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()))
-  DBI::dbWriteTable(database, table, people)
-  DBI::dbGetQuery(database, as_sql(fit, table, "sqlite", ...))
-}
-
-expect_same_scores <- function(fit, people, stored = people, label = "The query") {
-  errors <- sql_errors(in_sqlite(fit, stored), fit, people)
+expect_same_scores <- function(fit, people, stored = people, label = "The query", key = NULL) {
+  result <- suppressWarnings(in_sqlite(fit, stored, key = key), "ptcate_warning_overlap")
+  errors <- sql_errors(result, fit, people, key)
   expect_lt(errors[["effect"]], 1e-5, label = paste0(label, "'s error"))
   expect_identical(errors[["decisions"]], 0, label = paste0(label, "'s other decisions"))
 }
@@ -17,6 +12,9 @@ people <- sql_people()
 
 test_that("every class of rule and every translated term agrees with predict()", {
   for (name in names(fits)) expect_same_scores(fits[[name]], people, label = name)
+  drawing <- Filter(function(fit) has_lots(fit$path$points[[gamma_index(fit, NULL)]]), fits)
+  expect_gt(length(drawing), 1)
+  for (fit in drawing) expect_same_scores(fit, people, key = "key")
   expect_length(fits$growth$path$points[[1]]$effect$indices, 1)
   leaves <- suppressWarnings(predict(fits$tree, people))
   expect_identical(in_sqlite(fits$tree, people)$effect, leaves)
