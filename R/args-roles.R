@@ -80,7 +80,8 @@ variable_role <- function(name, env, table, arg) {
   }
   value <- get(name, home)
   # A cost or price may be a function of the dose. One from a package is a column's name, mistyped.
-  is_own <- arg %in% c("cost", "price") && environmentName(home) %in% c("", "R_GlobalEnv")
+  is_own <- arg %in% c("cost", "price") &&
+    (environmentName(home) %in% c("", "R_GlobalEnv") || name %in% c("sqrt", "log", "log1p"))
   if (is.function(value) && is.null(forwarded) && !is_own) fail_missing_columns(table, name)
   value
 }
@@ -187,6 +188,6 @@ resolve_amounts <- function(captured, fit, table) {
   given <- if (length(captured) > 0) Filter(Negate(is.null), resolve_roles(captured, table()))
   cost <- given[["cost"]]
   is_free <- is.null(cost) || (is.numeric(cost) && isTRUE(all(cost == 0)))
-  if (isTRUE(fit[["arms_alphabetical"]]) && !is_free) caution_costly_arm(fit$arms)
+  if (isTRUE(fit[["arms_alphabetical"]]) && !is_free) caution_costly_arm(compared_in(fit)$arms)
   given
 }

@@ -52,8 +52,7 @@ check_dose_roles <- function(roles) {
 }
 
 check_dosed <- function(study, settings) {
-  is_gappy <- function(own) any(own$outcome[["is_lost"]] == 1)
-  if (study$outcome$kind != "plain" || any(vapply(study$rows[["also"]], is_gappy, TRUE))) {
+  if (has_unseen_outcomes(study)) {
     fail_with_dose(
       "outcomes that are censored or modelled as missing: their correction needs arms",
       "Cut the amount into a few arms for `treatment`, or use an outcome that was always seen."
@@ -72,23 +71,17 @@ check_dosed <- function(study, settings) {
       "Leave it out: doses have a learner of their own. See `?ptcate_doses`."
     )
   }
-  for (j in seq_along(study$covariates$design$columns)) {
-    values <- piece_values(study$covariates$design$columns[[j]])
-    if (isTRUE(values[1] == study$rows$amount[1]) && isTRUE(all(values == study$rows$amount))) {
-      design <- study$covariates$recipe$design
-      fail_reused(design$name[design$order][j], "dose")
-    }
-  }
 }
 
 # A cost or price per unit, or a function of the dose, as one role per dose but the reference.
 amounts_by_dose <- function(role, table, treatment, arg, is_used = TRUE) {
   doses <- treatment$details$doses
   if (is.function(role)) {
-    totals <- tryCatch(vapply(doses, function(dose) as.double(role(dose)), 0), error = identity)
+    totals <- tryCatch(vapply(doses, role, 0), error = identity)
     if (!is_numbers(totals)) {
       fail(
-        "argument", paste0("The function in ", ticked(arg), " must give a finite number for each dose."),
+        "argument",
+        paste0("The function in ", ticked(arg), " must give a finite number for each dose."),
         paste0("The doses are ", listed(treatment$arms, Inf), "."),
         parent = if (inherits(totals, "error")) totals
       )

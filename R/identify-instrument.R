@@ -16,6 +16,7 @@ instrument_identification <- function() {
     ),
     glanced = function(fit) list(compliance = compliance_of(fit$results)$estimate),
     role = "instrument",
+    other_roles = "treatment",
     read_arms = read_offers,
     check = check_instrumented,
     revised = with_offer_second,
@@ -31,15 +32,14 @@ instrument_identification <- function() {
 }
 
 read_offers <- function(roles, table, fit = NULL) {
-  role <- roles[["instrument"]] %||% vector_role(table, "instrument")
-  offer <- read_two_values(role, table, "instrument", fit$arms)
+  offer <- read_two_values(roles[["instrument"]], table, "instrument", fit$arms)
   taken <- read_two_values(
     roles$treatment, table, "treatment", fit$arm_details$taken %||% roles[["arms"]]
   )
   is_missing <- offer$is_missing | taken$is_missing
   list(
     arm = replace(offer$arm, is_missing, NA), arms = offer$arms, levels = offer$arms,
-    is_missing = is_missing, is_guessed = taken$is_guessed, is_alphabetical = FALSE,
+    is_missing = is_missing, is_guessed = taken$is_guessed, is_alphabetical = taken$is_alphabetical,
     fields = list(taken = as.double(taken$arm)), details = list(taken = taken$arms),
     copies = c(instrument = "arm", treatment = "taken")
   )
@@ -93,8 +93,7 @@ fail_with_instrument <- function(what, remedy) {
 
 check_instrumented <- function(study, settings) {
   rows <- study$rows
-  has_gaps <- function(own) any(own$outcome[["is_lost"]] == 1)
-  if (study$outcome$kind != "plain" || any(vapply(rows[["also"]], has_gaps, TRUE))) {
+  if (has_unseen_outcomes(study)) {
     fail_with_instrument(
       "outcomes that are censored or missing: their correction would ignore what was taken",
       "Use outcomes that were seen in full, or give the offer as `treatment` for its own effect."
@@ -156,6 +155,10 @@ with_offer_second <- function(study, results) {
   note("instrument", paste0(problem, ", so it counts as the offer."))
   study$treatment$arms <- arms
   study$rows$arm <- 1L - study$rows$arm
+  # A share is of a value, whichever place that has.
+  for (place in which(vapply(study[["limits"]], `[[`, "", "kind") == "share")) {
+    study$limits[[place]]$sides <- share_family$read(study$limits[[place]], study)$sides
+  }
   study
 }
 

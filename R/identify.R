@@ -6,6 +6,7 @@
 #   compared(fit, target)                 the fit with the arms and outcome that this effect is of
 #   glanced(fit)                          its own columns of glance()
 #   role                                  the argument whose values are the arms
+#   other_roles                           optional: any more of `given_roles` that it reads
 #   read_arms(roles, table, fit)          as read_treatment(), for a `fit` or else the first time;
 #                                         also any `fields` per row, `constants` for the core, and
 #                                         `details` for the fit
@@ -30,6 +31,9 @@
 #   plot_overlap(fit)
 #   lacked                                words for rows without counterparts
 
+# The arguments that say what a row was given.
+given_roles <- c("treatment", "instrument", "dose")
+
 identification_kind <- function(roles) {
   if (!is.null(roles[["dose"]])) {
     "dose"
@@ -40,6 +44,11 @@ identification_kind <- function(roles) {
   } else {
     "unconfounded"
   }
+}
+
+has_unseen_outcomes <- function(study) {
+  has_gaps <- function(own) any(own$outcome[["is_lost"]] == 1)
+  study$outcome$kind != "plain" || any(vapply(study$rows[["also"]], has_gaps, TRUE))
 }
 
 methods_for_arms <- function() {

@@ -4,7 +4,8 @@
 read_doses <- function(roles, table, fit = NULL) {
   check_dose_roles(roles)
   name <- role_name(roles[["dose"]]) %||% "dose"
-  amount <- read_amount(role_values(roles[["dose"]] %||% vector_role(table, "dose"), table, "dose"), name)
+  values <- role_values(roles[["dose"]], table, "dose")
+  amount <- read_amount(values, name)
   seen <- sort(amount)
   if (length(seen) == 0 || seen[1] == seen[length(seen)]) {
     fail(
@@ -12,7 +13,8 @@ read_doses <- function(roles, table, fit = NULL) {
       "A curve needs rows that got different amounts."
     )
   }
-  doses <- fit$arm_details$doses %||% checked_doses(roles[["doses"]]) %||% default_doses(seen)
+  doses <- fit$arm_details$doses %||% checked_doses(roles[["doses"]], values, name) %||%
+    default_doses(seen)
   check_doses_given(doses, seen, name, is.null(fit))
   dosing <- fit$arm_details %||%
     list(doses = doses, knots = in_core(cpp_dose_knots(seen, doses), "data"))
@@ -22,8 +24,9 @@ read_doses <- function(roles, table, fit = NULL) {
   units_paid <- (amount - doses[1]) / (doses[pmax(arm, 1L) + 1L] - doses[1])
   list(
     arm = arm, arms = arms, levels = arms, is_missing = is.na(amount),
-    is_guessed = FALSE, is_alphabetical = FALSE, fields = list(amount = amount, units_paid = units_paid),
-    constants = list(dosing = dosing), details = dosing
+    is_guessed = FALSE, is_alphabetical = FALSE,
+    fields = list(amount = amount, units_paid = units_paid), constants = list(dosing = dosing),
+    details = dosing, copies = c(dose = "amount")
   )
 }
 
@@ -37,11 +40,19 @@ read_amount <- function(values, name) {
   as.double(as_numbers(values, name))
 }
 
-checked_doses <- function(doses) {
+checked_doses <- function(doses, amount, name) {
   if (is.null(doses)) {
     return(NULL)
   }
-  if (inherits(doses, "difftime")) doses <- as.double(doses, units = "days")
+  if (inherits(doses, "difftime")) {
+    if (!inherits(amount, "difftime")) {
+      fail(
+        "argument", paste0("`doses` is a difftime, but ", ticked(name), " has no unit."),
+        "Make it a difftime too, or give `doses` as numbers in its unit."
+      )
+    }
+    doses <- as.double(doses, units = "days")
+  }
   if (!is_numbers(doses) || length(doses) < 2 || anyDuplicated(dose_labels(doses))) {
     fail_argument("doses", "two or more different finite numbers, the reference first", doses)
   }
@@ -71,11 +82,12 @@ amount_at <- function(seen, shares) {
   seen[1 + round(shares * (length(seen) - 1))]
 }
 
-# A dose may lie beyond the data by as much as the outermost hundredth of the rows spans, so that 0
-# and 1 are doses for amounts that fall evenly between them.
+# A dose may lie beyond the data by as much as the outermost rows span, so that 0 and 1 are doses
+# for amounts that fall evenly between them. Chance leaves a wider gap than ten rows' once in 1,000.
 are_within <- function(doses, seen) {
-  ends <- amount_at(seen, c(0, 0.01, 0.99, 1))
-  slack <- pmin(c(ends[2] - ends[1], ends[4] - ends[3]), 0.02 * (ends[3] - ends[2])) +
+  outer <- min(max(0.01, 10 / length(seen)), 0.1)
+  ends <- amount_at(seen, c(0, outer, 1 - outer, 1))
+  slack <- pmin(c(ends[2] - ends[1], ends[4] - ends[3]), 2 * outer * (ends[3] - ends[2])) +
     1e-9 * (ends[3] - ends[2])
   doses >= ends[1] - slack[1] & doses <= ends[4] + slack[2]
 }
@@ -88,7 +100,7 @@ are_given <- function(doses, seen, least = 5) {
 }
 
 check_doses_given <- function(doses, seen, name, is_training) {
-  absent <- if (is_training) !are_given(doses, seen) else !are_given(doses, seen, 1)
+  absent <- !are_given(doses, seen, if (is_training) 5 else 1)
   if (any(absent)) {
     fail(
       "data",
@@ -130,5 +142,6 @@ default_doses <- function(seen) {
       return(doses)
     }
   }
-  as.double(dose_labels(range(atoms, amount_at(seen[!seen %in% atoms], c(0.25, 0.75)))))
+  quartiles <- amount_at(seen[!seen %in% atoms], c(0.25, 0.75))
+  as.double(dose_labels(range(atoms, round(quartiles, 1 - floor(log10(diff(ends)))))))
 }

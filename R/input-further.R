@@ -69,14 +69,20 @@ further_record <- function(own, outcome) {
   c(with_outcome_fields(own, outcome), is_binary = outcome$is_binary)
 }
 
-check_further_apart <- function(sources, covariates, treatment) {
+# `given` has, by role, the columns of what rows were given.
+check_not_given <- function(source, noun, given) {
+  role <- names(Filter(function(columns) any(source$needs %in% columns), given))
+  if (length(role) > 0) {
+    fail(
+      "argument", paste0("The ", noun, " ", ticked(source$name), " reads the ", role[1], "."),
+      "An outcome must be something that the treatment may change."
+    )
+  }
+}
+
+check_further_apart <- function(sources, covariates, given) {
   for (source in sources) {
-    if (any(source$needs %in% treatment)) {
-      fail(
-        "argument", paste0("The further outcome ", ticked(source$name), " reads the treatment."),
-        "Leave it out of `also`."
-      )
-    }
+    check_not_given(source, "further outcome", given)
     if (length(source$needs) > 0 && all(source$needs %in% covariates)) {
       fail_reused(source$needs[1], "further outcome")
     }

@@ -3,6 +3,7 @@
 
 # What the fit remembers of the arguments that say how to read the outcome.
 outcome_reading <- function(horizon, estimand, missing_outcome, cause = NULL) {
+  if (is_number(cause) || is.factor(cause)) cause <- number_text(cause)
   estimand <- read_estimand(estimand, cause)
   check_choice(missing_outcome, "missing_outcome", c("drop", "model"))
   c(

@@ -42,8 +42,15 @@ check_new_arms <- function(rows, arms) {
 
 new_roles <- function(fit, table, given) {
   roles <- fit$roles
-  main <- if (identification_family(fit)$role == "dose") "dose" else "treatment"
-  roles[[main]] <- given[[main]] %||% roles[[main]] %||% vector_role(table, main)
+  own <- unlist(identification_family(fit)[c("role", "other_roles")], use.names = FALSE)
+  foreign <- intersect(names(given), setdiff(given_roles, own))
+  if (length(foreign) > 0) {
+    fail(
+      "argument", paste0("The fit has no ", ticked(foreign[1]), ", so `newdata` cannot have one."),
+      paste0("It reads ", listed(ticked(own)), ".")
+    )
+  }
+  for (arg in own) roles[[arg]] <- given[[arg]] %||% roles[[arg]] %||% vector_role(table, arg)
   roles <- with_supplied_columns(roles, fit, table, given)
   was_given <- c(weights = fit$counts$is_weighted, clusters = !is.null(fit$counts$clusters))
   for (arg in setdiff(names(which(was_given)), c(names(given), names(unlist(roles))))) {
@@ -110,7 +117,7 @@ vector_role <- function(table, name) {
     fail(
       "argument",
       paste0("`newdata` has no column ", ticked(name), ", which the fit was given as a vector."),
-      paste0("Give `y` and `", if (name == "dose") name else "treatment", "` for the new rows.")
+      paste0("Give ", listed(ticked(union("y", name))), " for the new rows.")
     )
   }
   name

@@ -22,9 +22,12 @@ usable_rows <- function(table, y, treatment) {
         "Left out ", counted(length(incomplete) - empty, "row"),
         " with a missing outcome or treatment."
       ),
-      paste(
+      paste0(
         "Results can be biased if these rows differ from the rest.",
-        "`missing_outcome = \"model\"` corrects for missing outcomes."
+        # The correction knows only arms.
+        if (is.null(treatment[["fields"]])) {
+          " `missing_outcome = \"model\"` corrects for missing outcomes."
+        }
       )
     )
   }
@@ -83,14 +86,17 @@ short_arm <- function(rows, arms, folds) {
 check_arm_sizes <- function(rows, arms, folds, which = NULL) {
   short <- short_arm(rows, length(arms), folds)
   if (!is.null(short)) {
+    noun <- if (is.null(rows[["amount"]])) "arm" else "dose"
     fail(
       "data",
       paste0(
-        "The arm ", quoted(arms[short$arm]), " has ", counted(short$size, short$unit), which,
-        ", but `folds = ", folds, "` needs at least ", short$needed, "."
+        "The ", noun, " ", quoted(arms[short$arm]), " has ", counted(short$size, short$unit), which,
+        if (noun == "dose") " nearest to it", ", but `folds = ", folds, "` needs at least ",
+        short$needed, "."
       ),
       paste0(
-        "Use more data or fewer `folds`", if (length(arms) > 2) ", or leave it out of `arms`", "."
+        "Use more data or fewer `folds`",
+        if (length(arms) > 2) paste0(", or leave it out of `", noun, "s`"), "."
       )
     )
   }

@@ -10,11 +10,12 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   check_arms(roles$arms)
   source <- outcome_source(model, table, whole)
   columns <- lapply(roles[role_arguments], role_columns)
-  also <- with_limited_outcomes(roles[["also"]], roles[["limits"]], table, source)
+  also <- with_limited_outcomes(roles[["also"]], roles[["limits"]], table, source, reading)
   further <- further_sources(also, table, source)
   columns$also <- further_needs(further)
   blueprints <- read_blueprints(model, modifiers, table, source, columns)
-  check_further_apart(further, blueprints$covariates$needs, c(columns$treatment, columns$dose))
+  check_further_apart(further, blueprints$covariates$needs, columns[given_roles])
+  if (length(source$needs) == 1) check_not_given(source, "outcome", columns[given_roles[-1]])
 
   outcome <- c(read_any_outcome(source$values, source$name, reading), source["name"])
   kind <- list(identification = identification_kind(roles))
@@ -35,9 +36,10 @@ read_study <- function(model, table, roles, modifiers, folds, reading, whole = t
   further <- lapply(further, read_further, rows, treatment$arms, folds)
   further <- c(other_causes(source, outcome$reading, rows, names(further)), further)
   if (length(further) > 0) rows$also <- lapply(further, `[[`, "rows")
+  later <- c(source$needs, unlist(columns[c("also", given_roles)]))
   limited <- read_limits(roles[["limits"]], list(
     table = table, rows = rows, treatment = treatment, outcomes = names(rows[["also"]]),
-    later = setdiff(c(source$needs, columns$also, columns$treatment), blueprints$covariates$needs)
+    later = setdiff(later, blueprints$covariates$needs)
   ))
   rows$groups <- limited$groups
 
@@ -81,10 +83,9 @@ check_stakes <- function(rows, treatment, budget) {
   if (!is.null(budget)) check_budget(budget, rows$price)
   is_costly <- any(vapply(rows$cost, function(cost) any(cost != 0), TRUE))
   if (is_costly || !is.null(budget)) {
-    if (treatment$is_guessed) {
-      fail_guessed_arms(treatment$arms, if (is_costly) "a cost" else "a budget")
-    }
-    if (treatment$is_alphabetical) caution_costly_arm(treatment$arms)
+    labels <- treatment[["details"]][["taken"]] %||% treatment$arms
+    if (treatment$is_guessed) fail_guessed_arms(labels, if (is_costly) "a cost" else "a budget")
+    if (treatment$is_alphabetical) caution_costly_arm(labels)
   }
 }
 
@@ -110,11 +111,8 @@ read_blueprints <- function(model, modifiers, table, source, columns) {
   }
   # An outcome such as `after - before` may be adjusted for one of its parts.
   is_reused <- inherits(source$values, "Surv") || all(outcome %in% covariates$needs)
-  reused <- intersect(c(if (is_reused) outcome, columns$treatment), covariates$needs)
-  if (length(reused) > 0) {
-    fail_reused(reused[1], if (reused[1] %in% outcome) "outcome" else "treatment")
-  }
-  for (role in c("instrument", "dose")) {
+  columns$outcome <- if (is_reused) outcome
+  for (role in c("outcome", given_roles)) {
     reused <- intersect(columns[[role]], covariates$needs)
     if (length(reused) > 0) fail_reused(reused[1], role)
   }
@@ -147,7 +145,7 @@ fail_reused <- function(name, role) {
 }
 
 # Roles given as vectors have no name to compare, so compare their values. `fields` names those
-# of the rows that hold codes, by their role.
+# of the rows that hold them, by their role.
 check_no_copies <- function(covariates, rows, fields) {
   design <- covariates$design
   names <- covariates$recipe$design$name[covariates$recipe$design$order]
@@ -159,8 +157,9 @@ check_no_copies <- function(covariates, rows, fields) {
       fail_reused(names[j], "outcome")
     }
     for (role in names(fields)) {
-      codes <- rows[[fields[[role]]]]
-      if (is_relabelling(start, codes[head]) && is_relabelling(piece_values(column), codes)) {
+      own <- rows[[fields[[role]]]]
+      is_copy <- if (role == "dose") is_rescaling else is_relabelling
+      if (is_copy(start, own[head]) && is_copy(piece_values(column), own)) {
         fail_reused(names[j], role)
       }
     }
@@ -169,6 +168,12 @@ check_no_copies <- function(covariates, rows, fields) {
 
 is_relabelling <- function(values, arm) {
   identical(match(values, unique(values)), match(arm, unique(arm))) && !anyNA(values)
+}
+
+# Such as the amount itself, beside its logarithm as the dose.
+is_rescaling <- function(values, amount) {
+  ranks <- rank(amount)
+  !anyNA(values) && (identical(rank(values), ranks) || identical(rank(-as.double(values)), ranks))
 }
 
 check_arms_occur <- function(treatment, name) {

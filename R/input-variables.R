@@ -147,7 +147,7 @@ check_before_treatment <- function(fit, formula, arg) {
   check_one_sided(formula, arg)
   outcomes <- c(list(fit[["main_outcome"]] %||% fit$outcome), fit[["also"]])
   needs <- lapply(outcomes, function(outcome) outcome$blueprint$needs %||% outcome$name)
-  given <- unlist(fit$roles[c("treatment", "instrument")])
+  given <- unlist(fit$roles[given_roles])
   roles <- c(unlist(needs), given)
   later <- intersect(free_variables(formula[[2]]), setdiff(roles, covariate_recipe(fit)$needs))
   if (length(later) > 0) {

@@ -8,14 +8,15 @@ least_limited_group <- 100
 #' @rdname ptcate_limits
 #' @export
 limit_disparity <- function(by, at_most) {
-  if (!missing(by) && inherits(by, "formula") && !is.name(by[[length(by)]])) {
+  by <- if (!missing(by)) readable_argument(by, "by")
+  if (inherits(by, "formula") && !is.name(by[[length(by)]])) {
     fail(
       "argument", "`by` must name one column, as in `~sex`.",
       "Add the groups to the data as a column, or give a limit for each column."
     )
   }
   if (missing(at_most)) fail("argument", "The limit has no bound.", "Give `at_most`.")
-  new_limit("disparity", limit_subject(if (!missing(by)) by, "by"), at_most, range = 0:1)
+  new_limit("disparity", limit_subject(by, "by"), at_most, range = 0:1)
 }
 
 disparity_family <- list(
@@ -39,7 +40,8 @@ limited_groups <- function(name, given) {
   if (!name %in% given$table$names) fail_missing_columns(given$table, name)
   if (name %in% given$later) {
     fail(
-      "argument", paste0("`limit_disparity()` names ", ticked(name), ", the treatment or an outcome."),
+      "argument",
+      paste0("`limit_disparity()` names ", ticked(name), ", the treatment or an outcome."),
       "Use only what was known before treatment."
     )
   }

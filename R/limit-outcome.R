@@ -11,7 +11,9 @@ harm_family <- list(
   read = function(limit, given) {
     if (!limit$subject %in% given$outcomes) fail_unknown_outcome(limit$subject, given)
     arms <- given$treatment$arms
-    if (given$treatment$is_guessed) fail_guessed_arms(arms, "a limit on an outcome")
+    if (given$treatment$is_guessed) {
+      fail_guessed_arms(given$treatment[["details"]][["taken"]] %||% arms, "a limit on an outcome")
+    }
     list(
       outcome = limit$subject, columns = as.list(numeric(length(arms) - 1)),
       sides = bounding_sides(limit$bounds, seq_along(arms[-1]))
@@ -33,11 +35,12 @@ fail_unknown_outcome <- function(name, given) {
 }
 
 # `also`, with the columns that limits name. `main` is the source of the main outcome.
-with_limited_outcomes <- function(also, asked, table, main) {
+with_limited_outcomes <- function(also, asked, table, main, reading) {
   named <- subjects_of(asked, "outcome")
-  if (main$name %in% named) {
+  own <- intersect(named, c(main$name, reading[["cause"]]))
+  if (length(own) > 0) {
     fail(
-      "argument", paste0("`limit_outcome()` names ", ticked(main$name), ", the main outcome."),
+      "argument", paste0("`limit_outcome()` names ", ticked(own[1]), ", the main outcome."),
       "The rule already does its best for that. Limit another outcome."
     )
   }

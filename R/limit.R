@@ -102,6 +102,7 @@ new_limit <- function(kind, subject, at_most, at_least = NULL, range = NULL) {
 
 # A name, given as text or as `~name`.
 limit_subject <- function(value, arg) {
+  value <- readable_argument(value, arg)
   is_formula <- inherits(value, "formula") && length(value) == 2
   name <- if (is_formula) variable_label(value[[2]]) else value
   if (!is_string(name) || !nzchar(name)) fail_argument(arg, "a name, as text or `~name`", value)
@@ -122,10 +123,11 @@ bound_text <- function(limit, end, bound) {
 as_limits <- function(given) {
   is_limit <- function(value) inherits(value, "ptcate_limit")
   if (is_limit(given)) given <- list(given)
+  if (rlang::is_bare_list(given)) given <- Filter(Negate(is.null), given)
   if (!is.null(given) && !(rlang::is_bare_list(given) && all(vapply(given, is_limit, TRUE)))) {
     fail_argument(
       "limits", "a limit or a list of them", given,
-      "Make one with `limit_outcome()`, `limit_share()` or `limit_disparity()`."
+      "Make each with `limit_outcome()`, `limit_share()` or `limit_disparity()`, in a `list()`."
     )
   }
   unname(given)

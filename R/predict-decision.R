@@ -28,7 +28,9 @@ scorer_amounts <- function(fit, scorer, given, needs_price) {
       price = read_prices(roles$price, table, scorer$kept)
     )[wanted]
   }
-  if (fit$arms_guessed && any(unlist(amounts$cost) != 0)) fail_guessed_arms(fit$arms, "a cost")
+  if (fit$arms_guessed && any(unlist(amounts$cost) != 0)) {
+    fail_guessed_arms(compared_in(fit)$arms, "a cost")
+  }
   amounts
 }
 
@@ -101,7 +103,7 @@ by_rank <- function(fit, scorer, amounts, budget, weights, keys) {
   if (is.null(budget) && has_lots(fit$path$points[[scorer$index]])) keys <- keys %||% seq_len(count)
   budget <- budget %||% fit$settings$budget
   check_budget(budget, amounts$price)
-  if (fit$arms_guessed) fail_guessed_arms(fit$arms, "a budget")
+  if (fit$arms_guessed) fail_guessed_arms(compared_in(fit)$arms, "a budget")
   # Among ties, the earlier rows are served first.
   queue <- if (!is.null(keys)) order(cpp_lots(keys))
   rows <- take_scores(chosen = queue, c(amounts, list(

@@ -42,12 +42,6 @@ without_overlap_warning <- function(expr) {
   suppressWarnings(expr, classes = "ptcate_warning_overlap")
 }
 
-in_sqlite <- function(fit, rows) {
-  database <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite(), ":memory:"))
-  DBI::dbWriteTable(database, "people", rows)
-  DBI::dbGetQuery(database, without_overlap_warning(as_sql(fit, "people", "sqlite")))
-}
-
 test_that("each row's curve peaks where it should, and the rule gives that dose", {
   doses <- 0:10 / 10
   expect_identical(dosed_fit$arms, as.character(doses))
@@ -162,8 +156,9 @@ test_that("SQL gives the doses that predict() does", {
     expect_equal(in_sqlite(fit, people)$decision, predict(fit, people, "decision"))
   }
   rows <- make_capped()
-  expect_equal(in_sqlite(capped_fit(), rows)$decision, ifelse(rows$is_frail, 0.25, 1))
-  expect_equal(in_sqlite(capped_fit(cost = 5), rows)$decision, ifelse(rows$is_frail, 0, 0.25))
+  decisions <- function(...) without_overlap_warning(in_sqlite(capped_fit(...), rows))$decision
+  expect_equal(decisions(), ifelse(rows$is_frail, 0.25, 1))
+  expect_equal(decisions(cost = 5), ifelse(rows$is_frail, 0, 0.25))
 })
 
 test_that("balance() gives correlations with the amount, which weighting removes", {
@@ -176,7 +171,8 @@ test_that("balance() gives correlations with the amount, which weighting removes
 
 test_that("weights, clusters, binary outcomes and further outcomes carry over", {
   data <- transform(dosed, site = seq_along(x) %% 60, harm = 3 * amount + fee)
-  data$y <- withr::with_seed(1, rbinom(1500, 1, 0.2 + 0.6 * data$amount * (data$x > 0)))
+  # The seed of `dosed` would draw `x` again.
+  data$y <- withr::with_seed(2, rbinom(1500, 1, 0.2 + 0.6 * data$amount * (data$x > 0)))
   fit <- dose_fit(data, weights = 1 + 8 * (x > 0), clusters = site, also = ~harm)
   curve <- average_effect(fit)
   expect_lt(max(abs(curve$estimate - 0.9 * 0.6 * curve$dose) / curve$std_error), 3)
@@ -215,4 +211,30 @@ test_that("doses that cannot be used are refused with a reason", {
   expect_error(ptcate(y ~ x, dosed, z > 0, doses = 0:1), "needs `dose`")
   expect_error(predict(dosed_fit, type = "propensity"), "no propensity")
   expect_error(sensitivity(dosed_fit), "not for amounts")
+})
+
+test_that("the amount is no covariate, outcome or group, on any scale", {
+  refused <- function(code, words) expect_error(code, words, class = "ptcate_error")
+  refused(ptcate(y ~ ., dosed, dose = log1p(amount)), "`amount` is the dose")
+  refused(ptcate(y ~ x + I(-amount^2), dosed, dose = dosed$amount), "is the dose")
+  refused(ptcate(amount ~ x, dosed, dose = amount), "reads the dose")
+  refused(dose_fit(limits = limit_disparity(~amount, 0.1)), "the treatment or an outcome")
+  refused(average_effect(dosed_fit, by = ~amount), "which is the dose")
+  refused(policy_value(dosed_fit, people, instrument = x > 0), "has no `instrument`")
+  refused(dose_fit(doses = as.difftime(c(1, 5), units = "hours")), "has no unit")
+  refused(dose_fit(doses = c(0.5, 0.5001, 0.5002)), "out of `doses`")
+})
+
+test_that("the ends of an even range are doses, also in a few new rows", {
+  for (seed in 1:100) {
+    expect_no_error(check_doses_given(0:1, sort(withr::with_seed(seed, runif(200))), "", FALSE))
+  }
+  expect_error(check_doses_given(c(0, 1.1), 1:200 / 200, "amount", FALSE), "near the dose 1.1")
+})
+
+test_that("a cost may be one of R's own functions", {
+  expect_identical(
+    predict(dosed_fit, people, "decision", gamma = 0, cost = sqrt),
+    predict(dosed_fit, people, "decision", gamma = 0, cost = function(dose) dose^0.5)
+  )
 })

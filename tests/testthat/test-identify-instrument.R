@@ -193,3 +193,21 @@ test_that("the trial of vitamin A agrees with its reference", {
   )
   expect_lt(abs(average_effect(fit)$estimate - 0.0032), 0.0006)
 })
+
+test_that("a limit on a share follows its value when that turns out to be the offer", {
+  data <- transform(make_offers(500), sent = ifelse(z == 1, "letter", "none"))
+  fit <- suppressMessages(offer_fit(data, instrument = "sent", limits = limit_share("letter", 0.2)))
+  expect_equal(mean(predict(fit, data, "decision") == "letter"), 0.2, tolerance = 0.05)
+})
+
+test_that("a cost asks which of the treatment's values pays it", {
+  data <- transform(make_offers(200), took = ifelse(took == 1, "drug", "none"))
+  expect_error(offer_fit(data, cost = 1), "\"drug\", \"none\"", class = "ptcate_error_argument")
+  data$took <- factor(data$took)
+  expect_warning(suppressMessages(offer_fit(data, cost = 1)), "\"none\" is the treated one")
+})
+
+test_that("the instrument is no outcome or group", {
+  expect_error(offer_fit(also = ~z), "reads the instrument", class = "ptcate_error")
+  expect_error(offer_fit(limits = limit_disparity(~z, 0.1)), "before", class = "ptcate_error")
+})

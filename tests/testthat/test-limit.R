@@ -167,6 +167,10 @@ test_that("what a limit names is checked before any training", {
   refused(limit_share(1, 30), "from 0 to 1")
   refused(limit_outcome("harm", 1, 2), "above")
   refused(limit_disparity(~ a + b, 0.1), "one column")
+  refused(limit_disparity(unquoted, 0.1), "~column")
+  refused(limit_outcome(unquoted, 0.1), "~column")
+  refused(c(limit_share(0, 0.2), limit_share(1, 0.9)), "in a `list")
+  expect_identical(as_limits(list(NULL, both[[1]])), both[1])
 })
 
 test_that("limits survive repeated splits, update(), saving and new rows", {
