@@ -37,12 +37,15 @@ audit_values <- function(fit, rows, newdata, by, rival, key) {
     fitted <- with_decisions(rows, fit, apply_recipe(fit$recipe, training_table(fit)))
   }
   baseline <- switch(key,
-    none = paste(treating_words(fit)[["name"]], "no one"),
+    none = no_one_text(fit),
     observed = "the arms as given",
     baseline = "the baseline",
     paste("giving", arm_labels(fit)[match(key, blanket_keys(fit$arms[-1])) + 1], "to all")
   )
-  about <- list(by = by_label(by), baseline = baseline, is_further = is_further(fit))
+  about <- list(
+    by = by_label(by), baseline = baseline, is_further = is_further(fit),
+    act = treating_words(fit)[["act"]], brief = brief_label(fit$outcome)
+  )
   structure(
     audit_table(fit, rows, fitted, groups, rival, key),
     about = c(about_effects(fit), about), class = c("ptcate_audit", "data.frame")
@@ -51,7 +54,7 @@ audit_values <- function(fit, rows, newdata, by, rival, key) {
 
 audit_title <- function(about) {
   if (about$is_further) {
-    paste0("Change per row in ", about$outcome, ", against ", about$baseline)
+    paste0("Change per row in ", about$brief, ", against ", about$baseline)
   } else {
     paste0("Gain per row over ", about$baseline, ", net of cost")
   }
@@ -66,13 +69,16 @@ print.ptcate_audit <- function(x, ...) {
   about <- attr(x, "about")
   rule <- x[x$selected, ]
   decimals <- decimals_for(max(0, rule$gain_std_error, na.rm = TRUE))
-  print_lines(paste0("The selected rule, by ", about$by, ". ", audit_title(about), ":"))
-  cat(sep = "\n", text_table(list(
-    group = as.character(rule$group), rows = big(rule$rows), treats = share_text(rule$share_treated),
-    gain = fixed(rule$gain, decimals), "95% from" = fixed(rule$gain_conf_low, decimals),
-    to = fixed(rule$gain_conf_high, decimals)
-  )))
-  print_lines("For the other rules, see as.data.frame().")
+  columns <- c(
+    list(as.character(rule$group), big(rule$rows), share_text(rule$share_treated)),
+    lapply(rule[c("gain", "gain_conf_low", "gain_conf_high")], fixed, decimals)
+  )
+  gain <- if (about$is_further) "change" else "gain"
+  names(columns) <- c("group", "rows", about$act, gain, "95% from", "to")
+  print_lines(
+    paste0("The selected rule, by ", about$by, ". ", audit_title(about), ":"), text_table(columns),
+    "For the other rules, see as.data.frame()."
+  )
   print_notice(x)
   invisible(x)
 }
@@ -83,7 +89,7 @@ plot.ptcate_audit <- function(x, ...) {
   about <- attr(x, "about")
   rule <- x[x$selected, ]
   rule$label <- top_down(paste0(rule$group, "  (n = ", big(rule$rows), ")"))
-  panels <- c("Share that the rule treats, %", broken(audit_title(about), 36))
+  panels <- c(paste0("Share that the rule ", about$act, ", %"), broken(audit_title(about), 36))
   in_panel <- function(place, table) cbind(table, panel = factor(panels[place], panels))
   ggplot2::ggplot(in_panel(1, rule), ggplot2::aes(100 * .data$share_treated, .data$label)) +
     ggplot2::geom_col(fill = colours[["blue"]], width = 0.6, orientation = "y") +

@@ -55,13 +55,7 @@ average_effect <- function(fit, target = "all", by = NULL, scale = "difference",
   no_ratio <- identification_family(fit)[["no_ratio"]][[target]]
   if (scale == "ratio" && !is.null(no_ratio)) fail("argument", no_ratio[1], no_ratio[2])
   check_level(level)
-  by <- tryCatch(by, error = function(error) {
-    fail(
-      "argument", paste0("`by` cannot be computed: ", conditionMessage(error)),
-      "Name a column as `~column`."
-    )
-  })
-  if (!is.null(by)) {
+  if (!is.null(readable_argument(by, "by"))) {
     need_rows(fit, "`by`", "Use the full fit.")
     return(grouped_effects(fit, target, by, scale, level))
   }
@@ -88,7 +82,7 @@ check_target <- function(target, fit) {
 
 target_effects <- function(fit, target) {
   fit$results$effects[[target]] %||% {
-    need_rows(fit, "This target, in a fit of an earlier version,", "Use the full fit.")
+    need_rows(fit, "This target, in a fit of an earlier format,", "Use the full fit.")
     in_core(cpp_average_effects(fit$rows, target), "fit")
   }
 }

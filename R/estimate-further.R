@@ -34,23 +34,47 @@ is_further <- function(fit) {
 # What values a rule: a further outcome has no cost, and its gains are increases.
 valued_stakes <- function(fit, rows) {
   stakes <- core_stakes(rows, fit$settings)
-  if (is_further(fit)) stakes[c("cost", "direction")] <- list(lapply(stakes$cost, function(cost) 0), 1)
+  if (is_further(fit)) {
+    stakes[c("cost", "direction")] <- list(lapply(stakes$cost, function(cost) 0), 1)
+  }
   stakes
 }
 
-# What the selected rule does to each further outcome, for a printout.
-further_lines <- function(fit) {
+# What the selected rule does to each further outcome. A rule that treats no one does nothing, so
+# the best treatment's effects take its place.
+further_lines <- function(fit, judgement) {
   if (length(fit[["also"]]) == 0) {
     return(NULL)
   }
-  index <- gamma_index(fit, NULL)
-  changes <- Map(fit$also, fit$results$also, f = function(outcome, results) {
-    change <- with_interval(results$all$gain$none)[index, ]
+  changes <- further_changes(fit)
+  title <- paste0("Against ", no_one_text(fit), ", the learned rule changes per row:")
+  if (all(fit$results$all$shares[gamma_index(fit, NULL), ] == 0)) {
+    arm <- leading_treatments(fit, judgement, 1)
+    changes <- lapply(fit$results$also, function(own) with_interval(own$effects$all)[arm, ])
+    title <- paste0(
+      "Other effects of ", arm_words(compared_in(fit))[arm + 1], ", ", target_words(fit)[["all"]], ":"
+    )
+  }
+  c(title, unlist(use.names = FALSE, Map(fit$also, changes, f = function(outcome, change) {
     paste0(
-      "  ", outcome_label(outcome), ": ", if (isTRUE(change$estimate > 0)) "+",
+      "  ", brief_label(outcome), ": ", if (isTRUE(change$estimate > 0)) "+",
       interval_text(change$estimate, change$conf_low, change$conf_high)
     )
-  })
-  title <- paste("Against", treating_words(fit)[["name"]], "no one, the rule changes per row:")
-  c(title, unlist(changes, use.names = FALSE))
+  })))
+}
+
+further_changes <- function(fit) {
+  index <- gamma_index(fit, NULL)
+  lapply(fit$results[["also"]], function(own) with_interval(own$all$gain$none)[index, ])
+}
+
+# The changes that are beyond chance, for a plot.
+further_findings <- function(fit) {
+  findings <- unlist(Map(fit[["also"]], further_changes(fit), f = function(outcome, change) {
+    if (isTRUE(change$conf_low * change$conf_high > 0)) {
+      size <- fixed(abs(change$estimate), decimals_for(change$std_error))
+      paste(if (change$estimate > 0) "raises" else "lowers", brief_label(outcome), "by", size)
+    }
+  }))
+  if (length(findings) > 0) paste0("The rule ", listed(findings, 3), ".")
 }

@@ -92,7 +92,7 @@ print.ptcate_gain_curve <- function(x, ...) {
   print_lines(
     attr(x, "overlap"),
     paste0(
-      "Gain per row over treating no one, net of cost, by ",
+      "Gain per row over ", attr(x, "about")$no_one, ", net of cost, by ",
       if (is_share) "share treated:" else "spend:"
     )
   )
@@ -124,12 +124,12 @@ plot.ptcate_gain_curve <- function(x, ...) {
       linetype = "dashed"
     ) +
     ggplot2::geom_line(colour = colours[["blue"]], linewidth = 0.9) +
-    x_numbers(if (is.null(greatest)) percent else axis_numbers) +
+    x_numbers(if (is.null(greatest)) axis_percent else axis_numbers) +
     y_numbers() +
     plot_labels(
       if (is.null(greatest)) "Share treated, best first" else "Spend per row, best value first",
-      paste("Net gain per row in", attr(x, "about")$outcome),
-      "Gain over treating no one, net of cost. Band: 95% interval. Dashed: treating at random.",
+      "Gain per row, net of cost",
+      c(gain_caption(attr(x, "about")), "Band: 95% interval. Dashed: treating at random."),
       attr(x, "in_sample"), attr(x, "overlap")
     )
 }

@@ -37,8 +37,7 @@ effects_by_group <- function(rows, groups, target, scale) {
 on_scale <- function(effects, scale, level) {
   table <- with_interval(effects, level = level)
   if (scale == "ratio") {
-    ends <- c("estimate", "conf_low", "conf_high")
-    table[ends] <- exp(table[ends])
+    table[interval_ends] <- exp(table[interval_ends])
     table$std_error <- table$std_error * table$estimate
   }
   table
@@ -46,8 +45,11 @@ on_scale <- function(effects, scale, level) {
 
 # The effects of all rows as one group.
 whole_effects <- function(rows, target, scale) {
-  everyone <- structure(rep(1L, rows$count), levels = "all", class = "factor")
-  effects_by_group(rows, everyone, target, scale)$effects
+  effects_by_group(rows, one_group(rows, "all"), target, scale)$effects
+}
+
+one_group <- function(rows, label) {
+  structure(rep(1L, rows$count), levels = label, class = "factor")
 }
 
 grouped_effects <- function(fit, target, by, scale, level) {

@@ -53,6 +53,10 @@ blanket_text <- function(fit, judgement, is_order = FALSE) {
   })
 }
 
+no_one_text <- function(fit) {
+  blanket_text(fit, list(shares = 0))
+}
+
 is_unjudged <- function(fit, judgement) {
   judgement$scope == "none" || fit$results$overlap$lacks_most
 }
@@ -128,8 +132,14 @@ evidence_text <- function(fit, judgement) {
 
 chance_clause <- function(fit, ending = NULL) {
   chance <- fit$results[["answer"]]$chance
-  if (isTRUE(chance >= 0)) {
-    paste0("The rule is ", hedged_share(chance), " likely to be better", ending)
+  judgement <- fit$results$judgement
+  # Where no worthwhile gain is left, the chance of a trifling one would mislead.
+  if (isTRUE(chance >= 0) && judgement$verdict != "does not beat") {
+    is_at_odds <- isTRUE((chance > 0.5) != (judgement$gain$estimate > 0))
+    paste0(
+      if (is_at_odds) "Weighed with the test that effects vary, the" else "The", " rule is ",
+      hedged_share(chance), " likely to be better", ending
+    )
   }
 }
 

@@ -17,6 +17,7 @@ dose_identification <- function() {
     no_sensitivity = "They are for arms, and not for amounts.",
     values = function(fit) copied(fit$arm_details$doses),
     words = dose_words,
+    effect_lines = curve_lines,
     nuisance = dose_nuisance,
     model_outputs = function(fit) length(fit$arm_details$knots$amounts),
     averages = as_curve,
@@ -133,12 +134,15 @@ dose_nuisance <- function(fit, type, design) {
 dose_words <- function(fit) {
   doses <- sort(fit$arm_details$doses)
   ends <- dose_labels(range(doses))
+  # A long name would be repeated for every dose in a sentence.
+  column <- if (nchar(dose_name(fit)) > 12) "dose" else dose_name(fit)
   list(
     subject = paste0(
       "effects of ", dose_name(fit), " against ", fit$arms[1], " (reference)"
     ),
     tally = paste(length(doses), "doses from", ends[1], "to", ends[2]),
-    no_one = paste(dose_name(fit), "=", fit$arms[1]),
+    column = column, no_one = paste(column, "=", fit$arms[1]),
+    observed = "the amounts given",
     outcome = paste("curves at", length(fit$arm_details$knots$amounts), "knots"),
     propensity = "the amount's distribution, given scores of the covariates",
     pseudo_outcome = "the curves"
@@ -148,7 +152,12 @@ dose_words <- function(fit) {
 dose_lines <- function(fit) {
   is_open <- !fit$results$effects$all$is_identified
   c(
-    if (any(is_open)) {
+    if (all(is_open) && 0 %in% fit$results$overlap$arms) {
+      paste(
+        "The curve is not identified at the reference, which some kinds of row never got.",
+        "Put another of `doses` first."
+      )
+    } else if (any(is_open)) {
       paste0(
         "The curve is not identified at ", listed(fit$arms[-1][is_open], Inf),
         ": some kinds of row never got that amount, or the reference."

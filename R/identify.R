@@ -24,6 +24,7 @@
 #   read_amounts(role, table, treatment, arg, is_used)  a cost or price as one role per treatment
 #   values(fit)                           the number that each arm stands for, or NULL
 #   words(fit)                            by name, the parts of a printout that it words otherwise
+#   effect_lines(fit, judgement)          a printout's average effects
 #   nuisance(fit, type, design)           by arm, for new rows or, without a `design`, its own
 #   model_outputs(fit)                    the most that a nuisance model may have
 #   averages(table, fit, is_identified, scale, level)  the result of average_effect()
@@ -58,6 +59,7 @@ methods_for_arms <- function() {
     },
     values = function(fit) NULL,
     words = function(fit) list(),
+    effect_lines = effect_lines,
     nuisance = nuisance_by_arm,
     model_outputs = function(fit) length(fit$arms),
     averages = function(table, ...) table,

@@ -67,8 +67,12 @@ limit_lines <- function(fit) {
     return(NULL)
   }
   table <- limits_table(fit)
-  decimals <- lapply((table$conf_high - table$conf_low) / 4, decimals_for)
-  values <- unlist(Map(fixed, table$estimate, decimals))
+  values <- vapply(asplit(table[interval_ends], 1), function(ends) {
+    if (!isTRUE(ends[[3]] > ends[[2]])) {
+      return(amount_label(ends[[1]]))
+    }
+    interval_text(ends[[1]], ends[[2]], ends[[3]])
+  }, "")
   c(
     paste0("Limits, with the rule's ", if (!is_in_sample(fit)) "out-of-fold ", "values:"),
     paste0("  ", table$limit, ": ", values, ifelse(table$shadow_price == 0, "; does not bind", ""))
@@ -118,14 +122,18 @@ plot_limits <- function(fit) {
     ggplot2::geom_vline(ggplot2::aes(xintercept = .data$bound), fitted, linetype = "dashed") +
     ggplot2::geom_line(colour = colours[["blue"]], linewidth = 0.9) +
     ggplot2::geom_point(data = fitted, size = 2) +
-    ggplot2::facet_wrap(~limit, scales = "free_x", labeller = ggplot2::label_wrap_gen(30)) +
-    x_numbers() +
+    ggplot2::facet_wrap(
+      ~limit,
+      ncol = panel_columns(length(panels)), scales = "free_x",
+      labeller = ggplot2::label_wrap_gen(70 %/% panel_columns(length(panels)))
+    ) +
+    x_numbers(panels = length(panels)) +
     y_numbers() +
     plot_labels(
-      "Bound", paste("Net gain per row in", about_effects(fit)$outcome),
-      paste(
-        "Gain over treating no one as one bound moves, without retraining. Band: 95% interval.",
-        "Point: the fitted rule."
+      "Bound", "Gain per row, net of cost",
+      c(
+        gain_caption(about_effects(fit)), "One bound moves, without retraining, on one split of the",
+        "rows. Band: 95% interval. Point: the fitted rule, on all splits."
       ),
       is_in_sample(fit), overlap_notice(fit$results$overlap, fit)
     )

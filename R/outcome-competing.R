@@ -7,12 +7,15 @@ competing_outcome <- function() {
   times <- function(outcome) {
     time_words(replace(outcome, "name", outcome[["part_of"]] %||% outcome$name))
   }
+  brief <- function(outcome) {
+    lead <- if (is_duration(outcome)) paste(times(outcome), "lost to") else "the risk of"
+    paste(lead, cause_text(outcome))
+  }
   label <- function(outcome) {
-    unit <- times(outcome)
     if (is_duration(outcome)) {
-      paste0(unit, " lost to ", cause_text(outcome), ", of the first ", span(outcome))
+      paste0(brief(outcome), ", of the first ", span(outcome))
     } else {
-      paste("the risk of", cause_text(outcome), "within", span(outcome), unit)
+      paste(brief(outcome), "within", span(outcome), times(outcome))
     }
   }
   utils::modifyList(censored_outcome(), list(
@@ -23,6 +26,7 @@ competing_outcome <- function() {
       )
     },
     label = label,
+    brief = brief,
     unit = function(outcome) if (is_duration(outcome)) outcome$reading[["unit"]],
     size = function(outcome, text, sign) {
       if (!is_duration(outcome)) {

@@ -10,23 +10,23 @@ questions <- c(
 
 # A question without lines is not asked. A fit of an earlier format has no `answer`.
 answer_lines <- function(fit, judgement) {
+  family <- identification_family(fit)
   list(
     heading = heading_lines(fit),
-    average = c(
-      effect_lines(fit, judgement), adjustment_text(fit), identification_family(fit)$assumption(fit)
-    ),
+    average = c(family$effect_lines(fit, judgement), adjustment_text(fit), family$assumption(fit)),
     variation = variation_text(fit),
     action = c(
       paste(c(advice_text(fit, judgement), share_line(fit, judgement)), collapse = " "),
-      further_lines(fit), limit_lines(fit)
+      observed_line(fit, judgement), further_lines(fit, judgement), limit_lines(fit)
     ),
     certainty = c(verdict_text(fit, judgement), chance_text(fit)),
     settling = settling_text(fit, judgement)
   )
 }
 
-print_answers <- function(text, asked) {
-  for (name in asked) {
+print_answers <- function(text) {
+  print_lines(text$heading, "")
+  for (name in names(questions)) {
     if (length(text[[name]]) > 0) print_lines(questions[[name]], paste0("  ", text[[name]]))
   }
 }
@@ -159,7 +159,7 @@ variation_text <- function(fit) {
   risk <- if (variation$with_risk) paste("the", risk_name(fit))
   if (!variation$is_clear) {
     return(paste0(
-      "There is no clear evidence that it does ", evidence,
+      "There is no clear evidence that it does ", evidence, gain_proviso(fit),
       if (variation$with_risk) paste(", except that", effect, "varies with", risk), "."
     ))
   }
@@ -168,6 +168,13 @@ variation_text <- function(fit) {
     "Yes ", evidence, ": ", effect, " varies",
     if (length(sources) > 0) paste(" with", and_list(sources)), range_text(fit, variation), "."
   )
+}
+
+# Where all rows weigh the same in every cost and limit, only effects that vary can beat a lottery.
+gain_proviso <- function(fit) {
+  is_even <- all(fit$cost$is_constant, fit$price$is_constant) &&
+    length(subjects_of(fit$settings[["limits"]], "outcome")) == 0
+  if (is_even && fit$results$judgement$verdict == "beats") ", apart from the rule's gain"
 }
 
 range_text <- function(fit, variation) {
@@ -200,6 +207,19 @@ share_line <- function(fit, judgement) {
       ", but is a guess for those without support"
     },
     "."
+  )
+}
+
+observed_line <- function(fit, judgement) {
+  given <- own_words(fit, "observed")
+  if (is.null(given) || judgement$scope == "none") {
+    return(NULL)
+  }
+  table <- judgement$table
+  rules <- table[c(which(table$selected), which(table$rule == "observed")), ]
+  values <- fixed(rules$value, decimals_for(max(rules$std_error)))
+  paste0(
+    value_name(judgement), ": ", values[1], " by the learned rule, ", values[2], " by ", given, "."
   )
 }
 

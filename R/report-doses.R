@@ -4,12 +4,34 @@ dose_name <- function(fit) {
   role_name(fit$roles[["dose"]]) %||% "dose"
 }
 
+# The average curve across the page, at as many identified doses as fit.
+curve_lines <- function(fit, judgement) {
+  effects <- fit$results$effects$all
+  places <- intersect(order(fit$arm_details$doses[-1]), which(effects$is_identified))
+  if (length(places) < 2) {
+    return(effect_lines(fit, judgement))
+  }
+  ends <- with_interval(effects)[places, interval_ends]
+  decimals <- decimals_for(stats::median(ends$conf_high - ends$conf_low) / 4)
+  columns <- rlang::set_names(lapply(asplit(ends, 1), fixed, decimals), fit$arms[places + 1])
+  room <- max(66 %/% (max(nchar(c(unlist(columns), names(columns)))) + 2), 2)
+  c(
+    paste0(
+      "Average effects",
+      if (room < length(places)) paste(", at", room, "of the doses; see average_effect()"), ":"
+    ),
+    text_table(c(
+      list(dose = c("effect", "95% from", "to")), columns[spaced_places(length(places), room)]
+    ))
+  )
+}
+
 # A histogram of the amounts, without the outermost. Few distinct ones keep their places.
-amount_bars <- function(fit, chosen = TRUE) {
+amount_bars <- function(fit) {
   amount <- fit$rows$amount
   ends <- range(stats::quantile(amount, c(0.005, 0.995)), fit$arm_details$doses)
   width <- diff(ends) / 40
-  bin <- round((amount[chosen] - ends[1]) / width) + 1
+  bin <- round((amount - ends[1]) / width) + 1
   data.frame(dose = ends[1] + 0:40 * width, rows = tabulate(bin[bin <= 41], 41), width = width)
 }
 
@@ -35,7 +57,6 @@ plot.ptcate_curve <- function(x, ...) {
   none <- as.double(about$scale == "ratio")
   points <- curve_points(x[TRUE, ], about, none)
   ends <- range(points[interval_ends], na.rm = TRUE)
-  groups <- nlevels(points$group)
   ggplot2::ggplot(points, ggplot2::aes(.data$dose, .data$estimate)) +
     amount_layer(about$bars, ends[1] - 0.22 * diff(ends), 0.17 * diff(ends)) +
     ggplot2::geom_hline(yintercept = none, colour = "grey50") +
@@ -49,7 +70,7 @@ plot.ptcate_curve <- function(x, ...) {
       fill = "white", size = 2, na.rm = TRUE
     ) +
     ggplot2::scale_shape_manual(values = c("TRUE" = 19, "FALSE" = 21), guide = "none") +
-    colour_scale(about$by, groups, c("colour", "fill"), guide = if (groups > 1) "legend" else "none") +
+    colour_scale(about$by, nlevels(points$group), c("colour", "fill")) +
     x_numbers() +
     y_numbers() +
     plot_labels(
@@ -58,7 +79,7 @@ plot.ptcate_curve <- function(x, ...) {
       c(
         paste0("Band: ", level_text(about$level), " intervals at each dose."),
         if (!is.null(about$bars)) "Bars: the amounts that rows got.",
-        if (!all(about$is_identified)) "Hollow: not identified, as some kinds of row never got it."
+        if (!all(about$is_identified)) "Hollow: some kinds of row never got it, or the reference."
       )
     )
 }
@@ -94,18 +115,19 @@ plot_amounts <- function(fit) {
     dose = fit$arm_details$doses, panel = factor(panels[2], panels),
     rows = unlist(Map(function(own, least) sum(own < least), fit$rows$propensity, fit$rows$cutoffs))
   )
+  is_full <- all(lacking$rows == 0)
+  if (is_full) lacking <- lacking[0, ]
   ggplot2::ggplot(bars, ggplot2::aes(.data$dose, .data$rows)) +
     ggplot2::geom_col(width = bars$width[1], fill = colours[["blue"]]) +
     ggplot2::geom_pointrange(
       ggplot2::aes(ymin = 0, ymax = .data$rows), lacking,
       colour = colours[["red"]], size = 0.3
     ) +
-    ggplot2::geom_blank(data = replace(lacking, "rows", max(bars$rows))) +
-    ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y") +
+    ggplot2::facet_wrap("panel", ncol = 1) +
     x_numbers() +
     y_numbers() +
     plot_labels(
-      dose_name(fit), "Rows",
+      dose_name(fit), "Rows", if (is_full) "Every row has counterparts at every dose.",
       overlap = if (fit$results$overlap$is_poor) overlap_problem(fit$results$overlap, fit)
     )
 }

@@ -75,8 +75,7 @@ plot.ptcate_moderators <- function(x, ...) {
   about <- attr(x, "about")
   is_screen <- !is.null(x[["p_adjusted"]])
   table <- x[TRUE, ]
-  ends <- c("estimate", "conf_low", "conf_high")
-  table[ends] <- table[ends] * attr(x, "unit")
+  table[interval_ends] <- table[interval_ends] * attr(x, "unit")
   unit <- amount_label(signif(attr(x, "unit"), 2))
   per <- ifelse(attr(x, "unit") == 1, "", paste0(" (per ", unit, ")"))
   table$label <- paste0(table$term, per)

@@ -59,9 +59,9 @@ print_lines <- function(...) {
   }
 }
 
-and_list <- function(items) {
+and_list <- function(items, joint = " and ") {
   last <- length(items)
-  paste(c(if (last > 1) toString(items[-last]), items[last]), collapse = " and ")
+  paste(c(if (last > 1) toString(items[-last]), items[last]), collapse = joint)
 }
 
 # What a result carries when it was computed on the rows that trained the rule.

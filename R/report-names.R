@@ -9,7 +9,7 @@ arm_labels <- function(fit) {
   if (!are_codes(fit$arms)) {
     return(copied(fit$arms))
   }
-  column <- role_name(fit$roles[[identification_family(fit)$role]])
+  column <- own_words(fit, "column") %||% role_name(fit$roles[[identification_family(fit)$role]])
   paste(if (is.null(column)) "arm" else paste(column, "="), fit$arms)
 }
 

@@ -56,13 +56,16 @@ overview_frame <- function(fit, judgement, width) {
   side <- if (fit$settings$direction > 0) "right" else "left"
   is_mixed <- sum(judgement$shares > 0) > 1
   axes <- c(
-    effect = paste("Effect on", outcome_label(fit$outcome)),
+    effect = capitalised(effect_title(about_effects(fit))),
     gain = paste("Gain over", if (is_mixed) "the lottery" else blanket_text(fit, judgement))
   )
   axes[] <- paste0(broken(axes, width), "\n(", c(side, "right"), " is better)")
   verdict <- paste0(verdict_leads[[judgement$verdict]], " ", blanket_text(fit, judgement), ".")
   advice <- advice_text(fit, judgement)
-  findings <- c(variation_finding(fit), if (!is.null(advice)) verdict, chance_clause(fit, "."))
+  findings <- c(
+    variation_finding(fit), if (!is.null(advice)) verdict, chance_clause(fit, "."),
+    further_findings(fit)
+  )
   list(
     ggplot2::facet_wrap(
       "panel",
@@ -86,7 +89,7 @@ variation_finding <- function(fit) {
   if (!is.null(variation) && length(fit$recipe$design$order) > 0) {
     paste0(
       if (variation$is_clear) "Effects vary" else "No clear evidence that effects vary",
-      " (p-value ", p_text(variation$p_value), ")."
+      " (p-value ", p_text(variation$p_value), ")", if (!variation$is_clear) gain_proviso(fit), "."
     )
   }
 }
@@ -120,8 +123,9 @@ overview_caption <- function(fit, shown, groups, is_picked, has_gains) {
       "Effects are against ", arm_labels(compared_in(fit))[1],
       if (is_picked && any(groups$block > 1)) ", in groups picked from the same rows", "."
     ),
+    if (isTRUE(attr(groups, "has_gaps"))) "Tiny groups are left out.",
     "Filled: the learned rule gives it to most.",
-    if (any(thresholds(fit)[shown] != 0)) "Dashed: break-even.",
+    if (any(thresholds(fit)[shown] != 0)) "Dashed: the effect that the rule asks for.",
     "Bars: 95% intervals.", if (has_gains) "Gains are per row, net of cost.",
     unshown_arms_text(fit, shown)
   )
@@ -166,7 +170,7 @@ overview_gains <- function(fit, judgement, shown) {
   rules <- c(which(table$selected), which(table$rule == "all")[shown], which(table$rule == "none"))
   gains <- table[rules, c("gain", "gain_conf_low", "gain_conf_high")]
   labels <- rule_names(fit, judgement, shown)
-  labels <- broken(labels, max(18, 0.65 * nchar(labels)))
+  labels <- broken(labels, max(20, 0.65 * nchar(labels)))
   lines <- overview_lines(0, rules, labels, c(-1, shown, 0), gains, TRUE)
   lines[lines$conf_high - lines$conf_low > 1e-9 * judgement$gain$std_error, ]
 }
@@ -186,13 +190,13 @@ overview_effects <- function(fit, judgement, shown, covariates) {
     rule_effects(fit, index, design), fit$path$points[[index]], core_stakes(rows, fit$settings),
     design
   ))
-  everyone <- structure(rep(1L, rows$count), levels = everyone_label, class = "factor")
+  everyone <- one_group(rows, if (is.null(chosen)) everyone_label else "All with support")
   groupings <- c(list(everyone), if (is.null(covariates)) {
     leading_groupings(fit, rows, table, overview_room[length(shown)])
   } else {
     asked_groupings(fit, table, covariates)
   })
-  do.call(rbind, Map(groupings, seq_along(groupings), f = function(groups, block) {
+  lines <- do.call(rbind, Map(groupings, seq_along(groupings), f = function(groups, block) {
     effects <- effects_by_group(rows, groups, "all", "difference")$effects
     effects <- effects[effects$arm %in% shown, ]
     estimates <- with_interval(effects)[interval_ends]
@@ -203,6 +207,7 @@ overview_effects <- function(fit, judgement, shown, covariates) {
       given > 0.5
     )[rep(are_sizeable(groups), length(shown)), ]
   }))
+  structure(lines, has_gaps = !all(unlist(lapply(groupings, are_sizeable))))
 }
 
 # What a slim fit still knows.
@@ -224,12 +229,14 @@ leading_groupings <- function(fit, rows, table, room) {
   clear <- intersect(column_names(variation$columns %||% integer(), fit$recipe), fit$recipe$needs)
   changes <- shuffled_changes(fit, NULL, gamma_index(fit, NULL))
   leading <- utils::head(order(-changes), sum(changes >= 0.04 * max(changes, 0)))
-  groupings <- lapply(utils::head(union(clear, fit$recipe$needs[leading]), 3), named_groups, table)
+  names <- utils::head(union(clear, fit$recipe$needs[leading]), 3)
+  groupings <- lapply(names, named_groups, fit$recipe, table)
   if (isTRUE(variation$with_risk)) {
     groupings <- append(groupings, list(risk_groups(fit, rows)), min(length(clear), 1))
   }
-  groupings <- Filter(function(groups) nlevels(groups) > 1, groupings)
-  sizes <- vapply(groupings, function(groups) sum(are_sizeable(groups)), 0L)
+  count <- function(groups) if (is.null(groups)) 0L else sum(are_sizeable(groups))
+  groupings <- Filter(function(groups) count(groups) > 1, groupings)
+  sizes <- vapply(groupings, count, 0L)
   groupings[cumsum(sizes) <= max(room, sizes[1])]
 }
 
@@ -242,7 +249,7 @@ risk_groups <- function(fit, rows) {
 asked_groupings <- function(fit, table, covariates) {
   lapply(unique(covariates), function(name) {
     check_choice(name, "covariate", union(fit$recipe$needs, covariate_recipe(fit)$needs))
-    named_groups(name, table) %||% fail(
+    named_groups(name, covariate_recipe(fit), table) %||% fail(
       "argument", paste0(ticked(name), " is a matrix or has no values, so it forms no groups."),
       "Choose another `covariate`."
     )
@@ -257,12 +264,13 @@ are_sizeable <- function(groups) {
 most_overview_levels <- 5
 
 # A number's quartiles, or the most frequent levels, as in "age <= 53". NULL for a matrix.
-named_groups <- function(name, table) {
+named_groups <- function(name, recipe, table) {
   values <- groupable(table_column(table, name))
   if (is.null(values) || all(is.na(values))) {
     return(NULL)
   }
-  is_cut <- !is_text(values) && is.null(few_values(values, 4))
+  is_coded <- name %in% bare_labels(setdiff(recipe$labels, name))
+  is_cut <- !is_text(values) && !is_coded && is.null(few_values(values, 4))
   if (is_cut) {
     quartiles <- quartiles_of(values, NULL)
     values <- quartiles$values[quartiles$codes]

@@ -33,7 +33,7 @@ plot_along <- function(fit, type, covariate, indices) {
     }) +
     (if (has_band) along_band(curves[curves$gamma == curves$gamma[1], ])) +
     along_marks(curves$value, if (is_effect) length(fit$arms) - 1 else 1) +
-    colour_scale("gamma", length(indices), guide = if (length(indices) > 1) "legend" else "none") +
+    colour_scale("gamma", length(indices)) +
     plot_labels(
       NULL, NULL, caption,
       overlap = if (is.null(chosen)) {

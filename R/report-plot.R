@@ -137,8 +137,8 @@ plot_overlap <- function(fit) {
   ggplot2::ggplot(counts, ggplot2::aes(.data$propensity, .data$share)) +
     ggplot2::geom_col(ggplot2::aes(fill = .data$side), width = top / bins, position = "identity") +
     ggplot2::geom_vline(ggplot2::aes(xintercept = .data$at), cutoffs, linetype = "dashed") +
-    x_numbers(function(breaks) paste0(axis_numbers(100 * breaks), "%"), length(shown)) +
-    y_numbers(function(breaks) percent(abs(breaks)), n.breaks = if (length(shown) > 8) 3) +
+    x_numbers(axis_percent, length(shown)) +
+    y_numbers(function(breaks) axis_percent(abs(breaks)), n.breaks = if (length(shown) > 8) 3) +
     ggplot2::scale_fill_manual(NULL, values = unname(colours[c("blue", "orange")])) +
     plot_labels(
       paste("Probability of", if (is_pair) sides[1] else "the arm"), "Share of each side's rows",

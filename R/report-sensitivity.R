@@ -4,6 +4,7 @@ about_confounding <- function(fit, by, strength) {
   judgement <- judge_targeting(fit)
   list(
     by = if (!is.null(by)) by_label(by), is_benchmarked = is.null(strength),
+    has_gain = !isTRUE(fit$results[["answer"]]$is_same),
     baseline = paste0(
       blanket_text(fit, judgement),
       if (judgement$scope == "supported") paste(", on", supported_text(fit))
@@ -35,9 +36,11 @@ with_robustness <- function(lines, fit) {
   }
   gain <- utils::tail(values, 1)
   c(lines[!lines %in% identification_family(fit)$assumption(fit)], paste0(
-    "A hidden confounder of ", strength_text(min(effects)), " could erase ",
-    if (length(fit$arms) == 2) "it" else "one",
-    if (isTRUE(gain > 0)) paste0(" (gain: ", strength_text(gain), ")"), "; see sensitivity()."
+    "To erase ", if (length(fit$arms) == 2) "it" else "the firmest",
+    ", a hidden confounder must explain ", strength_text(max(effects)),
+    " of what is left unexplained, in both outcome and treatment",
+    if (isTRUE(gain > 0)) paste0("; to erase the rule's gain, ", strength_text(gain)),
+    ". See sensitivity()."
   ))
 }
 
@@ -54,6 +57,11 @@ finding_labels <- function(x) {
   ifelse(x$estimand == "gain", "rule's gain", effects)
 }
 
+# A rule that is the baseline has no gain to bound.
+are_findings <- function(x) {
+  x$estimand != "gain" | attr(x, "about")$has_gain
+}
+
 #' @export
 `[.ptcate_sensitivity` <- function(x, ...) plain_part(x, ...)
 
@@ -62,22 +70,26 @@ finding_labels <- function(x) {
 print.ptcate_sensitivity <- function(x, ...) {
   about <- attr(x, "about")
   decimals <- vapply(attr(x, "findings"), function(own) decimals_for(own$std_error[1]), 0)
+  decimals[!are_findings(x)] <- 0
   amounts <- function(values) ifelse(is.na(values), "NA", unlist(Map(fixed, values, decimals)))
   print_lines(attr(x, "overlap"), about$notices, paste0(
     "The strength of hidden confounding that would overturn the ", effect_title(about), ", ",
-    against_text(about), ", and the rule's gain over ", about$baseline, ":"
+    against_text(about), if (about$has_gain) paste(", and the rule's gain over", about$baseline), ":"
   ))
-  labels <- list(" " = finding_labels(x))
-  cat(sep = "\n", text_table(c(labels, list(
+  print_table <- function(columns) {
+    lines <- text_table(c(list(" " = finding_labels(x)), columns))
+    print_lines(lines[c(TRUE, are_findings(x))])
+  }
+  print_table(list(
     estimate = amounts(x$estimate), "to erase it" = strength_text(x$robustness),
     "to put it in doubt" = strength_text(x$robustness_conf)
-  ))))
+  ))
   print_lines("", effect_sentence(x), gain_sentence(x[nrow(x), ]))
   if (!anyNA(x$strength_outcome)) {
     print_lines("", scenario_line(x))
     ends <- lapply(unclass(x)[c("bound_low", "bound_high", "conf_low", "conf_high")], amounts)
     names(ends) <- c("at least", "at most", paste(level_text(about$level), "from"), "to")
-    cat(sep = "\n", text_table(c(labels, ends)))
+    print_table(ends)
   }
   print_benchmarks(attr(x, "benchmarks"))
   invisible(x)
@@ -151,7 +163,7 @@ most_contour_panels <- 9
 plot.ptcate_sensitivity <- function(x, ...) {
   check_dots(list(...), "x")
   about <- attr(x, "about")
-  known <- which(!is.na(x$estimate))
+  known <- which(!is.na(x$estimate) & are_findings(x))
   if (length(known) == 0) fail("data", "There is no estimate to plot.", "Use larger groups.")
   shown <- unique(c(utils::head(known, most_contour_panels - 1), utils::tail(known, 1)))
   labels <- make.unique(shortened(finding_labels(x), 30))
@@ -188,13 +200,13 @@ plot.ptcate_sensitivity <- function(x, ...) {
     ggplot2::coord_cartesian(
       c(0, reach[["strength_treatment"]]), c(0, reach[["strength_outcome"]])
     ) +
-    x_numbers(percent, length(shown)) +
-    y_numbers(percent) +
+    x_numbers(axis_percent, length(shown)) +
+    y_numbers(axis_percent) +
     plot_labels(
       "Share of the unexplained treatment that a confounder explains", "Share of the outcome",
       c(
         "Grey: the bound that moves towards 0. Beyond the solid line, a confounder could erase",
-        "the estimate.", unshown_text(nrow(x) - length(shown), "no estimate or no room")
+        "the estimate.", unshown_text(sum(are_findings(x)) - length(shown), "no estimate or no room")
       ),
       overlap = attr(x, "overlap")
     )
@@ -218,7 +230,7 @@ contour_marks <- function(x) {
 
 # A few strengths along each panel's diagonal, with the bound there.
 contour_steps <- function(x, shown, reach) {
-  steps <- expand.grid(step = c(0.25, 0.45, 0.65, 0.85), row = shown)
+  steps <- expand.grid(step = c(0.2, 0.45, 0.7, 0.95), row = shown)
   steps[strength_columns] <- lapply(reach, `*`, steps$step)
   bounds <- bounds_at(
     attr(x, "findings")[steps$row], steps$strength_outcome, steps$strength_treatment, 0.95

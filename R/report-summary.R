@@ -72,22 +72,16 @@ summary.ptcate <- function(object, ...) {
   structure(class = "summary.ptcate", c(fields, answer_fields(object, baseline), list(text = text)))
 }
 
-# What a summary prints after the answers, in blocks.
+# What a summary prints after the answers.
 detail_lines <- function(fit, judgement) {
-  blocks <- list(
-    choices = choice_lines(fit),
-    values = if (judgement$scope != "none") {
-      c(value_title(fit, judgement), value_lines(fit, judgement))
-    }
-  )
-  unlist(lapply(Filter(length, blocks), function(lines) c("", lines)), use.names = FALSE)
+  values <- if (judgement$scope != "none") c("", value_lines(fit, judgement))
+  c("", choice_lines(fit), values)
 }
 
 #' @rdname summary.ptcate
 #' @export
 print.summary.ptcate <- function(x, ...) {
-  print_lines(x$text$heading, "")
-  print_answers(x$text, names(questions))
+  print_answers(x$text)
   print_lines(x$text$details)
   invisible(x)
 }
@@ -96,9 +90,7 @@ print.summary.ptcate <- function(x, ...) {
 #' @export
 print.ptcate <- function(x, ...) {
   fit <- open_fit(x)
-  text <- answer_lines(fit, judge_targeting(fit))
-  print_lines(text$heading, "")
-  print_answers(text, names(questions))
+  print_answers(answer_lines(fit, judge_targeting(fit)))
   if (is_chart(fit)) print_chart(fit)
   if (is_linear(fit)) cat("", scorecard_lines(fit, most_lines = most_printed_items), sep = "\n")
   invisible(x)
@@ -106,12 +98,14 @@ print.ptcate <- function(x, ...) {
 
 most_printed_items <- 12
 
+# Only what it takes to decide. The groups' own effects need the rows, and are left to rule().
 print_chart <- function(fit) {
   rule <- chart_rule(fit, gamma_index(fit, NULL))
+  rule$is_brief <- !is.null(rule$beside[["give"]])
   if (max(rule$group) == 1) {
     print_lines("", paste("Rule:", decision_text(rule), "No condition earned a place in it."))
   } else {
-    print_rule(rule, c("", "The learned rule:"))
+    print_rule(rule, c("", "The learned rule; rule() adds its effects and their intervals:"))
   }
 }
 

@@ -66,9 +66,9 @@ plot_survival <- function(fit) {
     rule_scales(rules, shown, labels) +
     cause_panels(causes) +
     x_numbers(panels = max(causes, 1)) +
-    y_numbers(percent) +
+    y_numbers(axis_percent) +
     plot_labels(
-      paste(c("Time", fit$outcome$reading[["unit"]]), collapse = " in "),
+      paste("Time in", time_words(fit$outcome)),
       if (causes > 0) "Cumulative incidence" else "Chance of no event",
       c(
         "Adjusted for confounding and censoring, before any cost.",

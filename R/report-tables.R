@@ -6,6 +6,7 @@ about_effects <- function(fit, target = "all", level = NULL) {
     arms = fit$arms, labels = arm_labels(fit), outcome = outcome_label(fit$outcome),
     is_chance = outcome_family(fit$outcome)$is_chance(fit$outcome), target = target,
     whose = target_words(fit)[[target]], level = level,
+    no_one = no_one_text(fit), is_rising = fit$settings$direction > 0,
     is_named = target != "all" || !is.null(identification_family(fit)[["headline"]])
   ))
 }
@@ -14,6 +15,12 @@ effect_title <- function(about, scale = "difference") {
   whose <- if (about[["is_named"]] %||% (about$target != "all")) paste0(", ", about$whose)
   ratio <- if (isTRUE(about$is_chance)) "ratio of " else "ratio of mean "
   paste0(if (scale == "ratio") ratio else "effect on ", about$outcome, whose)
+}
+
+# A gain is an improvement, which may be a fall.
+gain_caption <- function(about) {
+  change <- if (about$is_rising) "rise" else "fall"
+  paste0("Gain: the ", change, " in ", about$outcome, ", against ", about$no_one, ".")
 }
 
 against_text <- function(about) {

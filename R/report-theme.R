@@ -6,10 +6,11 @@ colours <- c(
   sky = "#56B4E9", black = "#000000"
 )
 
-colour_scale <- function(name, count, aesthetics = "colour", ...) {
+colour_scale <- function(name, count, aesthetics = "colour") {
   ggplot2::scale_colour_manual(
     name,
-    values = rep_len(unname(colours), count), aesthetics = aesthetics, ...
+    values = rep_len(unname(colours), count), aesthetics = aesthetics,
+    guide = if (count > 1) "legend" else "none"
   )
 }
 
@@ -57,7 +58,7 @@ unshown_text <- function(count, reason) {
 
 unshown_arms_text <- function(fit, shown) {
   hidden <- length(fit$arms) - 1 - length(shown)
-  if (hidden > 0) paste0("Not shown: ", counted(hidden, "arm"), " that the rule gives less.")
+  if (hidden > 0) paste0("Not shown: ", big(hidden), " that the rule gives less.")
 }
 
 supported_caption <- function(fit) {
@@ -86,6 +87,10 @@ axis_numbers <- function(breaks) {
   mark <- if (any(abs(breaks) >= 1e4, na.rm = TRUE)) thousands_mark() else ""
   breaks <- zapsmall(breaks, 12)
   format(breaks, big.mark = mark, scientific = 12, trim = TRUE, drop0trailing = TRUE)
+}
+
+axis_percent <- function(breaks) {
+  paste0(axis_numbers(100 * breaks), "%")
 }
 
 # As many breaks as a panel of `room` characters can label, and none that would hang over its edge.

@@ -5,11 +5,9 @@ rule_labels <- function(table) {
   if (is.null(table[["arm"]])) labels else ifelse(labels == "all", paste("all", table$arm), labels)
 }
 
-value_title <- function(fit, judgement) {
-  paste0(
-    "Mean outcome net of cost", if (judgement$scope == "supported") " on the rows with support",
-    ", and gain over ", blanket_text(fit, judgement), ":"
-  )
+value_name <- function(judgement) {
+  among <- if (judgement$scope == "supported") " on the rows with support"
+  paste0("Mean outcome net of cost", among)
 }
 
 most_printed_gammas <- 7
@@ -17,28 +15,50 @@ most_printed_blankets <- 3
 
 value_lines <- function(fit, judgement) {
   table <- judgement$table
-  path <- table[table$rule == "ptcate", ]
-  digits <- decimals_for(max(0, table$std_error, na.rm = TRUE))
-  shares <- judgement$values$shares[seq_len(nrow(path)), , drop = FALSE]
-  runs <- split(seq_len(nrow(path)), alike_runs(path, shares, 10^-digits))
-  faces <- leading_gammas(runs, path)
-  is_shown <- path$selected[faces] |
+  runs <- gamma_runs(table)
+  is_shown <- vapply(runs, function(run) any(table$selected[run]), TRUE) |
     seq_along(runs) %in% spaced_places(length(runs), most_printed_gammas)
-  blankets <- nrow(path) + leading_treatments(fit, judgement, most_printed_blankets)
+  blankets <- which(table$rule == "all")[leading_treatments(fit, judgement, most_printed_blankets)]
   others <- c(blankets, which(table$rule %in% c("none", "observed")))
-  labels <- c(vapply(runs[is_shown], run_label, "", path), rule_labels(table)[others])
-  shown <- table[c(faces[is_shown], others), ]
-  columns <- list(
-    rule = labels, treats = share_text(shown$share_treated),
-    value = fixed(shown$value, digits), s.e. = fixed(shown$std_error, digits),
-    gain = fixed(shown$gain, digits), s.e. = fixed(shown$gain_std_error, digits)
-  )
+  columns <- rule_columns(table, runs[is_shown], others)
   # The rules' shares are those of all rows, so they do not belong beside the values of fewer.
   if (judgement$scope != "all") columns$treats <- NULL
   c(
+    paste0(value_name(judgement), ", and gain over ", blanket_text(fit, judgement), ":"),
     text_table(columns),
     more_line(sum(!is_shown) + length(fit$arms) - 1 - length(blankets), "policy_value()")
   )
+}
+
+# For text_table(): each run's selected gamma, or else its first, and then the rows `others`.
+rule_columns <- function(table, runs, others) {
+  faces <- vapply(runs, function(run) run[which.max(table$selected[run])], 0L)
+  shown <- table[c(faces, others), ]
+  amounts <- shown[c("value", "std_error", "gain", "gain_std_error")]
+  c(
+    list(
+      rule = c(vapply(runs, run_label, "", table), blanket_labels(table)[others]),
+      treats = share_text(shown$share_treated)
+    ),
+    rlang::set_names(lapply(amounts, fixed, value_decimals(table)), c("value", "s.e.", "gain", "s.e."))
+  )
+}
+
+value_decimals <- function(table) {
+  decimals_for(max(0, table$std_error, na.rm = TRUE))
+}
+
+# Under a limit, the rule "all" gives its arm to as many as it may.
+blanket_labels <- function(table) {
+  labels <- rule_labels(table)
+  is_drawn <- table$rule == "all" & table$share_treated < 1 - 1e-9
+  replace(labels, is_drawn, sub("^all", "random", labels[is_drawn]))
+}
+
+gamma_runs <- function(table) {
+  path <- table[table$rule == "ptcate", ]
+  shares <- as.matrix(path[startsWith(names(path), "share_")])
+  split(seq_len(nrow(path)), alike_runs(path, shares, 10^-value_decimals(table)))
 }
 
 # Numbers the runs of neighbouring gammas of which no two can be told apart.
@@ -64,30 +84,32 @@ run_label <- function(run, path) {
 #' @export
 `[.ptcate_values` <- function(x, ...) as.data.frame(x)[...]
 
-# Of gammas whose rules cannot be told apart, one is shown.
+# A table that the user has changed is printed as any other.
 #' @export
 print.ptcate_values <- function(x, ...) {
   table <- as.data.frame(x)
-  needed <- c("rule", "gamma", "selected", "gain", "gain_std_error", "share_treated")
-  is_whole <- all(needed %in% names(table)) && sum(table$selected %in% TRUE) == 1
-  places <- if (is_whole) which(table$rule == "ptcate")
-  hidden <- if (length(places) > 1 && ...length() == 0) {
-    path <- table[places, ]
-    precision <- max(0, table$gain_std_error, na.rm = TRUE) / 10
-    runs <- alike_runs(path, as.matrix(path[startsWith(names(path), "share_")]), precision)
-    places[-leading_gammas(split(seq_along(places), runs), path)]
+  columns <- setdiff(names(table), c("arm", paste0("share_", table[["arm"]])))
+  is_whole <- setequal(columns, c("rule", "gamma", "selected", "share_treated", value_columns)) &&
+    sum(table$selected %in% TRUE) == 1 && !is.unsorted(table$rule != "ptcate")
+  if (!is_whole || ...length() > 0) {
+    print(table, ...)
+    return(invisible(x))
   }
-  print(table[setdiff(seq_len(nrow(table)), hidden), , drop = FALSE], ...)
-  if (length(hidden) > 0) {
-    print_lines(paste0(
-      "Not shown: ", counted(length(hidden), "gamma"),
-      " with nearly the same rule. See as.data.frame()."
-    ))
-  }
+  runs <- gamma_runs(table)
+  others <- which(table$rule != "ptcate")
+  columns <- rule_columns(table, runs, others)
+  zeros <- intersect(others, which(table$gain == 0 & table$gain_std_error == 0))
+  baseline <- if (length(zeros) > 0) quoted(blanket_labels(table)[max(zeros)]) else "the lottery"
+  # Only the main outcome has effects to score.
+  is_further <- all(is.na(table$effect_mse))
+  if (is_further) names(columns)[names(columns) == "gain"] <- "change"
+  hidden <- sum(lengths(runs) - 1)
+  alike <- if (hidden > 0) paste(counted(hidden, "gamma"), "with nearly the same rule, and ")
+  titles <- c("Mean outcome net of cost, and gain over ", "Mean of this outcome, and change from ")
+  print_lines(
+    paste0(titles[1 + is_further], baseline, ":"), text_table(columns),
+    paste0("Not shown: ", alike, "some columns. See as.data.frame().")
+  )
+  print_notice(x)
   invisible(x)
-}
-
-# Each run's selected gamma, or else its first.
-leading_gammas <- function(runs, path) {
-  vapply(runs, function(run) run[which.max(path$selected[run])], 0L)
 }

@@ -48,10 +48,11 @@ chart_rule <- function(fit, index) {
   effects <- values[first, , drop = FALSE]
   chances <- group_chances(fit, point, values, loads)[first, , drop = FALSE]
   tolls <- learned_tolls(fit, point, cell_values)[first, , drop = FALSE]
+  given <- apply(chances == 1, 1, match, x = TRUE)
   groups <- cbind(
     layout$groups,
     share = c(rowsum(chart$shares, layout$group)),
-    decision = arm_values(fit, factor(fit$arms[apply(chances == 1, 1, match, x = TRUE)], fit$arms))
+    decision = arm_values(fit, factor(fit$arms[given], fit$arms))
   )
   table <- data.frame(
     groups[c(row(effects)), ],
@@ -65,6 +66,7 @@ chart_rule <- function(fit, index) {
     fit, index,
     table = with_arm(table, fit, c(col(effects))), group = layout$group, nodes = layout[["nodes"]],
     card = layout[["card"]], conditions = layout$conditions,
+    given = given, featured = featured_treatments(chances),
     beside = if (anyNA(chances)) toll_columns(fit, tolls) else list(give = give_text(fit, chances)),
     threshold = if (anyNA(chances)) {
       threshold_text(fit, fit$settings$gamma[index], "effect")
@@ -115,16 +117,28 @@ group_chances <- function(fit, point, effects, loads) {
   if (is_shared) round(chances, 12) else chances * NA
 }
 
+# More treatments' effects than these do not fit beside a condition.
+most_rule_treatments <- 3
+
+# By group, the one treatment whose effect is shown: its most likely, or NA if it gets none. NULL
+# where all are shown.
+featured_treatments <- function(chances) {
+  if (ncol(chances) - 1 > most_rule_treatments && !anyNA(chances)) {
+    replace(max.col(chances[, -1, drop = FALSE], "first"), chances[, 1] == 1, NA)
+  }
+}
+
 give_text <- function(fit, chances) {
   apply(chances, 1, function(own) {
     drawn <- setdiff(which(own > 0), if (own[1] < 1) 1)
-    if (any(own == 1)) fit$arms[drawn] else toString(paste(fit$arms[drawn], "to", share_text(own[drawn])))
+    arms <- arm_labels(fit)[drawn]
+    if (any(own == 1)) arms else toString(paste(arms, "to", share_text(own[drawn])))
   })
 }
 
 lot_text <- function(fit, chances) {
   if (nrow(chances) == 1) {
-    paste0("Give ", given_text(fit$arms, chances[1, ]), " of rows, by lot.")
+    paste0("Give ", given_text(arm_words(fit), chances[1, ]), " of rows, by lot.")
   } else {
     "Where an arm goes to a share of the rows, they tie, and draw lots for it."
   }

@@ -79,10 +79,12 @@ is_chart <- function(fit) {
 }
 
 new_rule <- function(fit, index, ...) {
+  compared <- compared_in(fit)
+  subject <- sub("^effect ", "", effect_title(about_effects(compared)))
   structure(class = "ptcate_rule", list(
     kind = fit$settings$effect_model$kind, arms = copied(fit$arms), labels = arm_labels(fit),
-    gamma = fit$settings$gamma[index],
-    subject = paste0("on ", outcome_label(fit$outcome), ", against ", quoted(fit$arms[1])), ...
+    words = arm_words(fit), gamma = fit$settings$gamma[index],
+    subject = paste0(subject, ", against ", arm_words(compared)[1]), ...
   ))
 }
 

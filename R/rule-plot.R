@@ -16,7 +16,7 @@ rule_canvas <- function(rule, title, height) {
   caption <- c(
     paste0(
       "Effects ", rule$subject,
-      if (!is.null(rule[["level"]])) paste0(", with ", 100 * rule$level, "% intervals"), "."
+      if (!is.null(rule[["level"]])) paste0(", with ", level_text(rule$level), " intervals"), "."
     ),
     estimates_notice(rule), rule$notes
   )
@@ -47,8 +47,8 @@ group_boxes <- function(rule, left, top, height, prefix = NULL) {
   groups <- rule_groups(rule)
   y <- top + height * (seq_len(nrow(groups)) - 0.5)
   effects <- effect_cells(rule)
-  if (length(effects) > 1) effects <- Map(paste0, rule$arms[-1], ": ", effects)
-  action <- paste("Give", quoted(groups$decision))
+  if (length(effects) > 1) effects <- Map(paste0, rule$labels[-1], ": ", effects)
+  action <- paste("Give", rule$words[rule$given])
   give <- rule[["beside"]][["give"]]
   is_open <- is.na(groups$decision)
   action[is_open] <- if (is.null(give)) "By its cost" else paste("By lot:", give[is_open])
@@ -64,7 +64,7 @@ group_boxes <- function(rule, left, top, height, prefix = NULL) {
       ggplot2::aes(
         ymin = .data$y - 0.45 * height, ymax = .data$y + 0.45 * height, fill = .data$arm
       ),
-      data.frame(y, arm = if (is.factor(groups$decision)) groups$decision else dose_arms(groups$decision, rule$arms)),
+      data.frame(y, arm = rule$arms[rule$given]),
       xmin = left, xmax = right, alpha = alpha
     )
   }

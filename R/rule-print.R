@@ -10,19 +10,23 @@ print_rule <- function(rule, before = NULL) {
   cat(c(before, lines), sep = "\n")
   closing <- c(
     if (rule$kind != "linear") decision_text(rule), rule$notes,
-    estimates_notice(rule),
-    rule[["stability"]]
+    if (!isTRUE(rule[["is_brief"]])) estimates_notice(rule), rule[["stability"]]
   )
   if (length(closing) > 0) print_lines("", closing)
 }
 
 estimates_notice <- function(rule) {
-  if (!is.null(rule[["level"]])) {
-    paste(
-      "Each effect is that of its group's own rows, and the intervals allow for the search that",
-      "chose these groups. Decisions rest on effects that are shrunk towards the average."
-    )
-  }
+  c(
+    if (!is.null(rule[["featured"]])) {
+      "Effects are of the treatment that a group gets most; as.data.frame() has all."
+    },
+    if (!is.null(rule[["level"]])) {
+      paste(
+        "Each effect is that of its group's own rows, and the intervals allow for the search that",
+        "chose these groups. Decisions rest on effects that are shrunk towards the average."
+      )
+    }
+  )
 }
 
 # The table's rows for the first treatment, which hold what the treatments share.
@@ -42,12 +46,20 @@ effect_cells <- function(rule) {
     ends <- paste0("(", shown(table$conf_low), " to ", shown(table$conf_high), ")")
     text <- paste(text, replace(ends, !is.finite(widths), "(no interval)"))
   }
-  split(text, rep(seq_along(rule$arms[-1]), each = max(rule$group)))
+  text <- matrix(text, max(rule$group))
+  featured <- rule[["featured"]]
+  if (is.null(featured)) {
+    return(lapply(seq_len(ncol(text)), function(arm) text[, arm]))
+  }
+  list(replace(text[cbind(seq_along(featured), featured)], is.na(featured), ""))
 }
 
 # The columns beside each group's condition.
 group_columns <- function(rule) {
-  groups <- rule_groups(rule)
+  columns <- c(list(rows = share_text(rule_groups(rule)$share)), rule[["beside"]])
+  if (isTRUE(rule[["is_brief"]])) {
+    return(columns)
+  }
   effects <- lapply(effect_cells(rule), function(text) {
     paste0(
       format(sub(" .*", "", text), justify = "right"),
@@ -55,14 +67,11 @@ group_columns <- function(rule) {
     )
   })
   names(effects) <- paste0(
-    if (length(effects) == 1) "effect" else rule$arms[-1],
-    if (!is.null(rule[["level"]])) paste0(" (", 100 * rule$level, "% interval)"),
-    if (is.null(rule[["level"]]) && length(effects) == 1) " (shrunk)"
+    if (length(effects) == 1) "effect" else rule$labels[-1],
+    if (is.null(rule[["level"]])) " (shrunk)" else paste0(" (", level_text(rule$level), ")")
   )
-  c(
-    list(rows = share_text(groups$share)),
-    rule[["beside"]], effects
-  )
+  if (length(effects) == 1) names(effects) <- sub("%", "% interval", names(effects))
+  c(columns, effects)
 }
 
 tree_lines <- function(rule) {
@@ -106,7 +115,8 @@ card_lines <- function(rule) {
     `add up` = paste0(ifelse(duplicated(line_of), "   ", ""), unlist(conditions)),
     points = ifelse(duplicated(line_of, fromLast = TRUE), "", rule$card$points[line_of])
   )
-  c(trimws(text_table(card), "right"), "", bands)
+  has_cutoff <- isTRUE(rule[["is_brief"]]) && !anyNA(rule$given) && !is.null(decision_text(rule))
+  c(trimws(text_table(card), "right"), if (!has_cutoff) c("", bands))
 }
 
 # A card's cut-off, or the threshold where no column of decisions can stand for it.
@@ -115,13 +125,13 @@ decision_text <- function(rule) {
   if (anyNA(groups$decision)) {
     return(rule$threshold)
   }
-  runs <- rle(as.character(groups$decision))
+  runs <- rle(rule$words[rule$given])
   if (length(runs$values) == 1) {
-    paste0("Give ", quoted(runs$values), " to everyone.")
+    paste0("Give ", runs$values, " to everyone.")
   } else if (rule$kind == "points" && length(runs$values) == 2) {
     paste0(
-      "Give ", quoted(runs$values[2]), " if the score is ", groups$score_low[runs$lengths[1] + 1],
-      " or more, and otherwise ", quoted(runs$values[1]), "."
+      "Give ", runs$values[2], " if the score is ", groups$score_low[runs$lengths[1] + 1],
+      " or more, and otherwise ", runs$values[1], "."
     )
   }
 }

@@ -25,7 +25,11 @@ column_label <- function(column, recipe, pieces) {
   if (is.na(pieces[j])) {
     return(recipe$design$name[j])
   }
-  sub("^(factor|as\\.factor|ordered)\\(([[:alnum:]._]+)\\)$", "\\2", recipe$labels[pieces[j]])
+  bare_labels(recipe$labels[pieces[j]])
+}
+
+bare_labels <- function(labels) {
+  sub("^(factor|as\\.factor|ordered)\\(([[:alnum:]._]+)\\)$", "\\2", labels)
 }
 
 # Whole, unlike quoted(), since two long levels may start alike.
@@ -86,8 +90,7 @@ level_sides <- function(question, encoding, arriving) {
 }
 
 one_of <- function(words) {
-  last <- length(words)
-  paste(c(if (last > 1) toString(words[-last]), words[last]), collapse = " or ")
+  and_list(words, " or ")
 }
 
 number_sides <- function(question, values, type) {

@@ -41,11 +41,17 @@ kaplan_meier <- function(time, status, arm, horizon) {
 }
 
 # The mean outcome if everyone got each arm.
-arm_figures <- function(fit, quantity, reference) {
-  values <- policy_value(fit)
-  values <- values[match(fit$arms, values$arm), ]
+arm_figures <- function(fit, quantity, reference, outcome = NULL) {
+  values <- policy_value(fit, outcome = outcome)
+  values <- values[c(which(values$rule == "none"), which(values$rule == "all")), ]
   ours <- data.frame(estimate = values$value, std_error = values$std_error)
-  figure(paste0(quantity, ", arm ", fit$arms), ours, `rownames<-`(reference, NULL))
+  `rownames<-`(figure(paste0(quantity, ", arm ", fit$arms), ours, reference), NULL)
+}
+
+# Job Corps by two-stage least squares. `covariates` include the instrument.
+two_stages <- function(data, covariates) {
+  slope <- function(outcome) coef(lm(reformulate(covariates, outcome), data))[["assignment"]]
+  paste(signif(slope("earny4") / slope("trainy1"), 3), "by two-stage least squares")
 }
 
 slope_figures <- function(fit, term, reference) {
@@ -137,6 +143,84 @@ studies <- list(
       figure("average effect", average_effect(fit), "about 8,000 (1,200)"),
       figure(paste("income", groups$group), groups, "rises with income"),
       figure("p-value that these differ", signif(attr(groups, "test")$p_value, 2), "")
+    )
+  },
+  pension_confounding = function() {
+    fit <- fit_study(net_tfa ~ . - p401, read_study("pension"), "e401")
+    own <- sensitivity(fit, benchmark = ~inc)[1, ]
+    shares <- own[c("robustness", "robustness_conf", "strength_outcome", "strength_treatment")]
+    figure(
+      c("robustness", "of its interval", "income on the outcome", "income on the treatment"),
+      sprintf("%.1f%%", 100 * unlist(shares)),
+      c("6.1% to 6.2%", "4.5% to 4.7%", "about 13%", "about 13%")
+    )
+  },
+  instruments = function() {
+    compliers <- function(formula, data, treatment, instrument) {
+      average_effect(fit_study(formula, data, !!treatment, instrument = !!instrument))
+    }
+    jobcorps <- read_study("jobcorps")
+    offer <- fit_study(earny4 ~ 1, jobcorps, "trainy1", instrument = "assignment")
+    covariates <- setdiff(names(jobcorps), c("earny2", "earny3", "earny4", "trainy1"))
+    rbind(
+      figure(
+        "pension", compliers(net_tfa ~ ., read_study("pension"), "p401", "e401"),
+        "11,800 to 12,800 (1,600 to 1,900)"
+      ),
+      figure("Job Corps, the offer", average_effect(offer, "assignment"), "16.1 (4.1)"),
+      figure("Job Corps, compliers", average_effect(offer), "47 (12)"),
+      figure(
+        "the same with covariates",
+        compliers(earny4 ~ . - earny2 - earny3, jobcorps, "trainy1", "assignment"),
+        two_stages(jobcorps, covariates)
+      ),
+      figure(
+        "vitamin A",
+        compliers(survived ~ 1, read_study("vitamin_a"), "vitaminA_received", "vitaminA_assigned"),
+        "0.0032 (0.0012)"
+      )
+    )
+  },
+  prostate = function() {
+    data <- read_study("prostate")
+    data$cause <- relevel(data$cause, "alive")
+    figures <- function(formula, label) {
+      fit <- fit_study(formula, data, "rx", horizon = 36, cause = "prostate")
+      rbind(
+        arm_figures(fit, paste0("prostate cancer", label), c("0.241", "0.134")),
+        arm_figures(fit, paste0("vascular", label), c("0.177", "0.248"), outcome = "vascular")
+      )
+    }
+    rbind(
+      figures(survival::Surv(survtime, cause) ~ 1, ""),
+      figures(survival::Surv(survtime, cause) ~ . - cens, ", adjusted")
+    )
+  },
+  thornton = function() {
+    data <- subset(read_study("thornton"), !is.na(got + tinc + villnum))
+    fit <- function(...) fit_study(got ~ distvct + age, data, dose = tinc, clusters = villnum, ...)
+    spent <- summary(fit(budget = 0.5))
+    rbind(
+      arm_figures(
+        fit(doses = c(0, 0.2, 1, 2, 2.8)), "collected",
+        c("0.34", "0.64", "0.79", "0.87", "no more")
+      ),
+      figure(
+        "gain over the best lottery, at a budget of 0.5",
+        data.frame(estimate = spent$gain$gain, std_error = spent$gain$std_error), "at least 0"
+      )
+    )
+  },
+  nhefs_dose = function() {
+    data <- subset(read_study("nhefs_dose"), smokeintensity <= 25)
+    fit <- fit_study(
+      wt82_71 ~ . - qsmk - death, data,
+      dose = smkintensity82_71, doses = c(0, -20, -10, -5, 5, 10, 20)
+    )
+    curve <- average_effect(fit)
+    figure(
+      paste("a change of", curve$dose, "against none"), curve,
+      round(-0.109 * curve$dose + 0.0027 * curve$dose^2, 2)
     )
   },
   rhc = function() {

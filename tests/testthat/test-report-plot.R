@@ -28,7 +28,7 @@ test_that("the groups are those asked for, or the first covariates of a constant
   expect_identical(var(predict(fit, data)), 0)
   expect_identical(plot(fit)$data$label[2:3], c("member = FALSE", "member = TRUE"))
   expect_false("gain" %in% plot(fit)$data$panel)
-  expect_output(print(fit), "Rule: Give \"1\" to everyone.")
+  expect_output(print(fit), "Rule: Give w = 1 to everyone.")
   asked <- plot(fit, covariate = c("age", "region"))$data
   expect_equal(asked$estimate[2:5], average_effect(fit, by = ~age)$estimate)
   expect_identical(asked$label[6], "region = north")

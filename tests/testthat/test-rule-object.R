@@ -104,7 +104,8 @@ test_that("a simple rule is priced, updated, saved and reported like any other",
   for (fit in list(tree_fit, card_fit)) {
     saved <- unserialize(serialize(slim(fit), NULL))
     expect_identical(predict(saved, gappy_trial()), predict(fit, gappy_trial()))
-    expect_output(print(fit), "give +effect")
+    expect_output(print(rule(saved)), "give +effect \\(shrunk")
+    expect_no_match(capture.output(fit), "shrunk")
     expect_output(print(summary(fit)), "Effect model: +(tree|points)")
     expect_identical(importance(fit)$variable[1], "score")
   }
@@ -169,5 +170,5 @@ test_that("a linear rule lists its coefficients, and each picture shows its rule
   expect_in <- function(words, fit) expect_true(all(words %in% labels_of(fit)))
   expect_in(as.data.frame(rule(card_fit), part = "points")$condition, card_fit)
   leaves <- as.data.frame(rule(tree_fit))
-  expect_in(sprintf("Give \"%s\" %.0f%% of rows", leaves$decision, 100 * leaves$share), tree_fit)
+  expect_in(sprintf("Give w = %s %.0f%% of rows", leaves$decision, 100 * leaves$share), tree_fit)
 })
