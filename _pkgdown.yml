@@ -22,7 +22,7 @@ reference:
 articles:
   - title: Use
     navbar: ~
-    contents: [ptcate, costs-and-budgets, observational-study, doses]
+    contents: [ptcate, costs-and-budgets, doses, observational-study]
   - title: The paper
     navbar: The paper
     contents: [why-retarget, simulations, hillstrom]

@@ -89,10 +89,10 @@ learner_linear <- function(penalty = NULL, ...) {
 #' standard deviation to the value, and 0.5% of that average's standard error. Between, they mix.
 #' The selected gamma is the smallest whose rule is within that much value of the best on the path.
 #'
-#' The rows of a leaf tie, so under a `budget` the conditions are moved until whole leaves fit it.
-#' Where costs or prices differ by row, the search uses their means; the choice among the rules that
-#' it finds, and every decision, use each row's own. Nothing is smoothed, so alpha is the largest
-#' `alpha_floor` of [ptcate_control()] for every row.
+#' The rows of a leaf tie, so under a `budget` the conditions are moved to fit whole leaves to it,
+#' and one leaf may draw lots for what is left. Where costs or prices differ by row, the search uses
+#' their means; the choice among the rules that it finds, and every decision, use each row's own.
+#' Nothing is smoothed, so alpha is the largest `alpha_floor` of [ptcate_control()] for every row.
 #'
 #' @param depth Integer from 1 to 4: the most questions on the way to a leaf.
 #' @param min_rows Integer: the fewest rows in a leaf, counted by their weights scaled to mean 1.

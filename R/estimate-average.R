@@ -33,7 +33,7 @@
 #' @param ... Must be empty.
 #' @return A data frame with a row per treatment: `estimate` (against the control, before any cost),
 #'   `std_error`, and the interval `conf_low` to `conf_high`. With more than two arms, `arm` names
-#'   the treatment.
+#'   the treatment. With a [dose][ptcate_doses], `dose` is its number, and `plot()` draws the curve.
 #'
 #'   With `by`, it has a row per treatment and `group`, with the group's `rows` in all arms. Its
 #'   attribute `test` has, per treatment, the F `statistic` on `df` and `df_error` degrees of

@@ -11,7 +11,8 @@
 #'
 #' A factor has a row for each level, or for the second of two; levels beyond the 49 most frequent
 #' are pooled. A covariate with missing values is compared where it is known, and `is.na(column)`
-#' compares how often it is missing.
+#' compares how often it is missing. With a dose, the measure is the correlation with the amount;
+#' with an instrument, the arms are those with the offer and without.
 #'
 #' @inheritParams average_effect
 #' @param x The result of `balance()`.

@@ -1,8 +1,8 @@
 #' The value of each rule, and its gain over a baseline
 #'
 #' Estimates the mean outcome, net of cost, if everyone followed the rule at each gamma, beside
-#' giving each treatment to all, treating none, and treating as observed. Under a `budget`, a
-#' treatment goes to as many as it allows, at random. Estimates are doubly robust.
+#' giving each treatment to all, treating none, and treating as observed. Under a budget or
+#' limits, a treatment goes to as many as they allow, at random. Estimates are doubly robust.
 #'
 #' Without `newdata`, each fold is scored by a rule that was trained and tuned without it. The row
 #' of the selected gamma scores each fold's own choice of gamma, so that the choice cannot flatter
@@ -48,6 +48,8 @@
 #'   * `effect_mse`: the mean squared distance of the effects from the doubly robust pseudo-outcome.
 #'     It includes that pseudo-outcome's noise, so only its differences are informative;
 #'   * with more than two arms, the `arm` of each rule `"all"`, and `share_<arm>` per treatment.
+#'
+#'   It prints the main columns, and one row for gammas with nearly the same rule.
 #'
 #'   With `by`, it has those rows for each `group`, with the group's `rows`. It prints each group's
 #'   share treated and gain under the selected rule, and `plot()` returns them as a ggplot.

@@ -70,7 +70,7 @@
 #' * Design matrix: 20,000 columns, 2 billion rows and 4 billion cells. A factor is one column, and
 #'   a sparse matrix counts as dense.
 #' * Network: 32 layers, 4,096 units per layer and 10 million weights.
-#' * Path and folds: 200 gammas and 100 folds.
+#' * Choices: 20 arms or doses, 200 gammas and 100 folds.
 #'
 #' @name ptcate_data
 NULL

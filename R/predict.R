@@ -16,7 +16,8 @@
 #'   out-of-fold values for the training rows, and `NA` for rows that were left out. At the selected
 #'   gamma, each fold uses the gamma that it chose itself.
 #' @param type String:
-#'   * `"effect"`: each treatment less the control, in outcome units, before any cost;
+#'   * `"effect"`: each treatment less the control, in outcome units, before any cost; with an
+#'     [instrument][ptcate_instruments], on compliers;
 #'   * `"decision"`: the arm whose benefit most exceeds its cost, or the control if none does,
 #'     after the tolls of any budget and [limits][ptcate_limits];
 #'   * `"probability"`: the chance of each treatment under the smooth rule that retargeting
@@ -48,7 +49,7 @@
 #' @return One value per row, in order: a factor with levels `arms` for `"decision"`, a logical for
 #'   `"supported"`, a matrix with a column per arm for `"outcome"` and `"propensity"`, else numbers.
 #'   With more than two arms, `"effect"` is a matrix with a column per treatment, and
-#'   `"probability"` one with a column per arm.
+#'   `"probability"` one with a column per arm. With a [dose][ptcate_doses], decisions are numbers.
 #'
 #'   With `interval = "confidence"`, a data frame with `estimate`, `conf_low` and `conf_high`. With
 #'   more than two arms it holds all rows for each treatment in turn, named in `row` and `arm`.

@@ -7,7 +7,9 @@
 #' |---|---|
 #' | Learn a rule | [ptcate()], [update.ptcate()] |
 #' | See whether targeting pays | [summary.ptcate()], [plot.ptcate()], [policy_value()] |
-#' | Price a budget | [gain_curve()] |
+#' | Weigh budgets, harms and disparity | [gain_curve()], [ptcate_limits] |
+#' | Decide how much | [ptcate_doses] |
+#' | Allow for hidden confounding | [sensitivity()], [ptcate_instruments] |
 #' | Read and apply the rule | [rule()], [predict.ptcate()], [as_sql()] |
 #' | Report a study | [average_effect()], [moderators()], [balance()] |
 #' | Check the model | [calibration()], [importance()] |

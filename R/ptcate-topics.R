@@ -7,9 +7,9 @@
 #'
 #' @section Several processes or machines:
 #' With `ptcate_control(distributed = TRUE)`, the folds run on your [future::plan()]: local
-#' processes, a cluster or a scheduler. Each worker receives the data once per split, and uses the cores that
-#' it has been given. The result is that of a local fit, bit for bit, if the workers have the same
-#' build of ptcate and your machine's instruction set; otherwise it differs by rounding.
+#' processes, a cluster or a scheduler. Each worker receives the data once per split, and uses the
+#' cores that it has been given. The result is that of a local fit, bit for bit, if the workers have
+#' the same build of ptcate and your machine's instruction set; otherwise it differs by rounding.
 #'
 #' ```r
 #' future::plan(future::multisession, workers = 5)

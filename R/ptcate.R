@@ -4,6 +4,7 @@
 #' the cost makes good decisions, and measures the resulting rule against giving one arm to
 #' everyone. It assumes that the covariates hold everything that drives both treatment and outcome,
 #' and that every kind of individual could have been in any arm. A randomised trial guarantees both.
+#' Where the first is in doubt, see [sensitivity()] and [ptcate_instruments].
 #'
 #' @section The arguments, by question:
 #' | Question | Arguments |
@@ -52,7 +53,8 @@
 #' @section The choice of gamma:
 #' A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two
 #' standard errors and by a thousandth of `s`, both measured on the pseudo-outcome. The smallest
-#' gamma with nine tenths of the best such gain is selected, or 0 if none qualifies.
+#' gamma with nine tenths of the best such gain is selected, or 0 if none qualifies. Trees and cards
+#' choose otherwise; see [learner_tree()].
 #'
 #' @section Honest evaluation:
 #' For each fold, both stages, all tuning and the choice of gamma are run without that fold's
@@ -70,6 +72,7 @@
 #' @param instrument Column name or vector of two values: an offer or assignment that moves the
 #'   treatment, and the outcome only through it. See [ptcate_instruments].
 #' @param dose Column name or numeric vector: the amount that each row got, in place of `treatment`.
+#'   See [ptcate_doses].
 #' @param doses Numeric vector: the amounts that can be given, up to 20, the reference first.
 #' @param ... For the matrix method, any argument of the formula method. Anything else is an error.
 #' @param arms Vector of 2 to 20 arms, the control first, or `c(control = , treated = )` in any
@@ -78,7 +81,8 @@
 #'   treatment with a cost or budget.
 #' @param cost Number, `difftime`, column name or numeric vector: what treating each row would cost,
 #'   in outcome units. Where treatments differ, a vector, list or matrix of these, named by arm,
-#'   such as `c(low = fee, high = 2)`. The control costs nothing.
+#'   such as `c(low = fee, high = 2)`. The control costs nothing. With a `dose`, it is per
+#'   unit, or a function of the dose.
 #' @param budget Number: the most that the rule may spend per row on average. With the default
 #'   `price` it is the share treated. The rule is trained, selected and judged under it.
 #' @param price What each treatment spends of the `budget`, in the forms of `cost`.
@@ -109,6 +113,7 @@
 #' @param outcome_model `"auto"` or a learner, such as [learner_tarnet()] or [learner_ranger()].
 #' @param propensity `"auto"`, a learner, or the known probability of treatment: a number, a column
 #'   name or a numeric vector. With more arms, a vector, list or matrix of these, named by arm.
+#'   With an `instrument`, it is the chance of the offer.
 #' @param nuisances Data frame with your own predictions `mu0`, `mu1` and `propensity`, or
 #'   `mu_<arm>` and `propensity_<arm>` for each arm. Evaluation is honest only if each was made
 #'   without its own row. They may have seen other rows of its fold, so the rules that the folds

@@ -228,9 +228,13 @@ given_text <- function(arms, shares) {
   given <- utils::head(order(-shares), sum(shares > 1e-9))
   rest <- if (length(given) > 4) given[-(1:3)]
   given <- setdiff(given, rest)
-  parts <- paste(arms[given], "to", share_text(shares[given]))
-  others <- paste(length(rest), "other arms to", share_text(sum(shares[rest])))
-  and_list(c(parts, if (length(rest) > 0) others))
+  others <- paste(length(rest), "others to", share_text(sum(shares[rest])))
+  and_list(c(with_share(arms[given], shares[given]), if (length(rest) > 0) others))
+}
+
+# After a number, "to" would read as a range.
+with_share <- function(arms, shares) {
+  paste(arms, ifelse(grepl("[0-9]$", arms), "for", "to"), share_text(shares))
 }
 
 is_sound_answer <- function(results, fit) {

@@ -78,7 +78,7 @@ plot.ptcate_curve <- function(x, ...) {
       paste0(capitalised(effect_title(about, about$scale)), ", against ", about$arms[1]),
       c(
         paste0("Band: ", level_text(about$level), " intervals at each dose."),
-        if (!is.null(about$bars)) "Bars: the amounts that rows got.",
+        if (!is.null(about$bars)) "Bars: the amounts that rows got, on a root scale.",
         if (!all(about$is_identified)) "Hollow: some kinds of row never got it, or the reference."
       )
     )
@@ -97,7 +97,8 @@ amount_layer <- function(bars, floor, height) {
   if (is.null(bars)) {
     return(NULL)
   }
-  bars$top <- floor + height * bars$rows / max(bars$rows)
+  # A mass at one amount would flatten the rest.
+  bars$top <- floor + height * sqrt(bars$rows / max(bars$rows))
   ggplot2::geom_rect(
     ggplot2::aes(
       xmin = .data$dose - .data$width / 2, xmax = .data$dose + .data$width / 2, ymax = .data$top

@@ -120,7 +120,7 @@ group_dividers <- function(groups) {
 overview_caption <- function(fit, shown, groups, is_picked, has_gains) {
   c(
     paste0(
-      "Effects are against ", arm_labels(compared_in(fit))[1],
+      "Effects are against ", arm_words(compared_in(fit))[1],
       if (is_picked && any(groups$block > 1)) ", in groups picked from the same rows", "."
     ),
     if (isTRUE(attr(groups, "has_gaps"))) "Tiny groups are left out.",
@@ -232,7 +232,7 @@ leading_groupings <- function(fit, rows, table, room) {
   names <- utils::head(union(clear, fit$recipe$needs[leading]), 3)
   groupings <- lapply(names, named_groups, fit$recipe, table)
   if (isTRUE(variation$with_risk)) {
-    groupings <- append(groupings, list(risk_groups(fit, rows)), min(length(clear), 1))
+    groupings <- append(groupings, list(risk_groups(fit, rows)), if (length(clear) > 0) 2 else 0)
   }
   count <- function(groups) if (is.null(groups)) 0L else sum(are_sizeable(groups))
   groupings <- Filter(function(groups) count(groups) > 1, groupings)

@@ -47,8 +47,8 @@ plot_along <- function(fit, type, covariate, indices) {
 }
 
 along_title <- function(fit, type, is_across) {
-  control <- arm_labels(compared_in(fit))[1]
-  title <- paste0("Effect on ", outcome_label(fit$outcome), ", against ", control)
+  control <- arm_words(compared_in(fit))[1]
+  title <- paste0(capitalised(effect_title(about_effects(fit))), ", against ", control)
   if (type == "alpha") "alpha: the rule's sharpness" else broken(title, if (is_across) 70 else 36)
 }
 

@@ -16,11 +16,13 @@
 #'   * `"overview"`: as above;
 #'   * `"tradeoff"`: the value and the accuracy along the gamma path, beside the blanket rules;
 #'   * `"effect"`, `"alpha"`: that quantity along a covariate, averaged over the other covariates;
-#'   * `"overlap"`: the propensities in each arm, which should cover the same range;
+#'   * `"overlap"`: the propensities in each arm, which should cover the same range; for a dose,
+#'     the amounts that rows got, and how many rows lack each dose;
 #'   * `"survival"`: for a censored outcome, the adjusted survival or incidence curves under the
 #'     rule and under each arm, from at most 50,000 rows. The plot's `data` holds them with their
 #'     intervals;
-#'   * `"limits"`: the gain as each bound of the budget and [limits][ptcate_limits] moves;
+#'   * `"limits"`: the gain as each bound of the budget and [limits][ptcate_limits] moves. The line
+#'     comes from one split of the rows and the fitted rule's point from all, so they can differ;
 #'   * `"loss"`: the effect model's training and validation loss.
 #' @param covariate String: the column for `"effect"` and `"alpha"`, or a character vector: those
 #'   that form the groups of `"overview"`. `NULL` is what the effect model relies on most, or the

@@ -36,11 +36,9 @@ with_robustness <- function(lines, fit) {
   }
   gain <- utils::tail(values, 1)
   c(lines[!lines %in% identification_family(fit)$assumption(fit)], paste0(
-    "To erase ", if (length(fit$arms) == 2) "it" else "the firmest",
-    ", a hidden confounder must explain ", strength_text(max(effects)),
-    " of what is left unexplained, in both outcome and treatment",
-    if (isTRUE(gain > 0)) paste0("; to erase the rule's gain, ", strength_text(gain)),
-    ". See sensitivity()."
+    "A hidden confounder could erase ", if (length(fit$arms) == 2) "it" else "the firmest",
+    " by explaining ", strength_text(max(effects)), " of the variance left in outcome and treatment",
+    if (isTRUE(gain > 0)) paste0(" (the gain: ", strength_text(gain), ")"), "; see sensitivity()."
   ))
 }
 

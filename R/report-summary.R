@@ -7,9 +7,10 @@
 #'    Where propensities were estimated, `summary()` gives the robustness from [sensitivity()].
 #' 2. **Does it work differently for different people?** The test of [calibration()], the covariates
 #'    that stand out, and the range of the estimated effects.
-#' 3. **What should I do?** Follow the learned rule if it is expected to gain and more likely than
-#'    not to, and otherwise the *baseline*: the best rule that ignores the covariates and keeps
-#'    every limit. Under a limit, that can be a lottery among the arms.
+#' 3. **What should I do?** Follow the learned rule if it is more likely than not to gain, and is
+#'    expected to gain a tenth of an average effect's standard error. Otherwise follow the
+#'    *baseline*: the best rule that ignores the covariates and keeps every limit, which can be a
+#'    lottery among the arms. What the rule does to further outcomes and limits is shown here.
 #' 4. **How sure is that?** The verdict, the rule's gain over the baseline, the chance that it is
 #'    the better one, and how stable its decisions are.
 #' 5. **What would settle it?** The rows that a new study of this rule would need.
@@ -28,8 +29,9 @@
 #' @section What is printed:
 #' Neighbouring gammas share a row where their rules give each arm to the same share of rows, within
 #' a percentage point, and their gains are within a quarter of a standard error. The row has the
-#' figures of the selected gamma, or else of its first. Of many arms, those that the rule gives most
-#' and the best single one are shown. The returned tables are complete.
+#' figures of the selected gamma, which is starred, or else of its first. Of many arms, those that
+#' the rule gives most and the best single one are shown. `random` is an arm that a limit lets only
+#' some have, by lot. The returned tables are complete.
 #'
 #' @param object,x A `ptcate` fit, or for `print()` its summary.
 #' @param ... Must be empty.
@@ -45,6 +47,7 @@
 #'     to keep; `NA` with one fold;
 #'   * `rows_needed`: the rows with which a new study like this would confirm the gain four times in
 #'     five, if it is as estimated; `NA` without a gain;
+#'   * `limits`: a row per bound, as in [ptcate_limits];
 #'   * `gamma`, `in_sample` and `poor_overlap`.
 #'
 #'   A fit of format 1 or 2 has `NA` for `advice`, `chance`, `heterogeneity_p`, `stability` and
@@ -74,8 +77,7 @@ summary.ptcate <- function(object, ...) {
 
 # What a summary prints after the answers.
 detail_lines <- function(fit, judgement) {
-  values <- if (judgement$scope != "none") c("", value_lines(fit, judgement))
-  c("", choice_lines(fit), values)
+  c("", choice_lines(fit), if (judgement$scope != "none") value_lines(fit, judgement))
 }
 
 #' @rdname summary.ptcate

@@ -58,7 +58,7 @@ unshown_text <- function(count, reason) {
 
 unshown_arms_text <- function(fit, shown) {
   hidden <- length(fit$arms) - 1 - length(shown)
-  if (hidden > 0) paste0("Not shown: ", big(hidden), " that the rule gives less.")
+  if (hidden > 0) paste0("Not shown: ", counted(hidden, "other"), " that the rule gives less.")
 }
 
 supported_caption <- function(fit) {

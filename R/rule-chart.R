@@ -132,7 +132,7 @@ give_text <- function(fit, chances) {
   apply(chances, 1, function(own) {
     drawn <- setdiff(which(own > 0), if (own[1] < 1) 1)
     arms <- arm_labels(fit)[drawn]
-    if (any(own == 1)) arms else toString(paste(arms, "to", share_text(own[drawn])))
+    if (any(own == 1)) arms else toString(with_share(arms, own[drawn]))
   })
 }
 
@@ -140,7 +140,7 @@ lot_text <- function(fit, chances) {
   if (nrow(chances) == 1) {
     paste0("Give ", given_text(arm_words(fit), chances[1, ]), " of rows, by lot.")
   } else {
-    "Where an arm goes to a share of the rows, they tie, and draw lots for it."
+    "Where only a share gets an arm, the rows tie, and draw lots for it."
   }
 }
 

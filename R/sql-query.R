@@ -58,7 +58,8 @@
 #' @param key String: a column of whole numbers, such as an id, that fixes each row's lot where rows
 #'   tie under a budget or limit. `NULL` is the row's number. See [ptcate_limits].
 #' @return A string. The query gives the columns `keep`, `effect` and `decision`, which is the arm's
-#'   label as text. With more than two arms, it has a column `effect_<arm>` per treatment.
+#'   label as text, or a dose as a number. With more than two arms, it has a column `effect_<arm>`
+#'   per treatment.
 #' @seealso [rule()]
 #' @examples
 #' trial <- simulate_cate(1000, "sigmoid", noise = 0.5, seed = 1)

@@ -26,7 +26,8 @@ tie under a budget or limit. \code{NULL} is the row's number. See \link{ptcate_l
 }
 \value{
 A string. The query gives the columns \code{keep}, \code{effect} and \code{decision}, which is the arm's
-label as text. With more than two arms, it has a column \verb{effect_<arm>} per treatment.
+label as text, or a dose as a number. With more than two arms, it has a column \verb{effect_<arm>}
+per treatment.
 }
 \description{
 Writes the fitted rule as one \code{SELECT}, so that you can fit on a sample and let your own engine

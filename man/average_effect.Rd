@@ -48,7 +48,7 @@ a binary outcome is the risk ratio. A ratio's interval is made on the log scale,
 \value{
 A data frame with a row per treatment: \code{estimate} (against the control, before any cost),
 \code{std_error}, and the interval \code{conf_low} to \code{conf_high}. With more than two arms, \code{arm} names
-the treatment.
+the treatment. With a \link[=ptcate_doses]{dose}, \code{dose} is its number, and \code{plot()} draws the curve.
 
 With \code{by}, it has a row per treatment and \code{group}, with the group's \code{rows} in all arms. Its
 attribute \code{test} has, per treatment, the F \code{statistic} on \code{df} and \code{df_error} degrees of

@@ -46,7 +46,8 @@ were not measured.
 
 A factor has a row for each level, or for the second of two; levels beyond the 49 most frequent
 are pooled. A covariate with missing values is compared where it is known, and \code{is.na(column)}
-compares how often it is missing.
+compares how often it is missing. With a dose, the measure is the correlation with the amount;
+with an instrument, the arms are those with the offer and without.
 }
 \examples{
 study <- simulate_cate(500, confounding = 1, seed = 1)

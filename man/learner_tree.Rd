@@ -63,10 +63,10 @@ half the sampling variance of an average effect; at gamma = 1 it must add 0.05\%
 standard deviation to the value, and 0.5\% of that average's standard error. Between, they mix.
 The selected gamma is the smallest whose rule is within that much value of the best on the path.
 
-The rows of a leaf tie, so under a \code{budget} the conditions are moved until whole leaves fit it.
-Where costs or prices differ by row, the search uses their means; the choice among the rules that
-it finds, and every decision, use each row's own. Nothing is smoothed, so alpha is the largest
-\code{alpha_floor} of \code{\link[=ptcate_control]{ptcate_control()}} for every row.
+The rows of a leaf tie, so under a \code{budget} the conditions are moved to fit whole leaves to it,
+and one leaf may draw lots for what is left. Where costs or prices differ by row, the search uses
+their means; the choice among the rules that it finds, and every decision, use each row's own.
+Nothing is smoothed, so alpha is the largest \code{alpha_floor} of \code{\link[=ptcate_control]{ptcate_control()}} for every row.
 }
 
 \examples{

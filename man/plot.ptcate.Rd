@@ -14,11 +14,13 @@
 \item \code{"overview"}: as above;
 \item \code{"tradeoff"}: the value and the accuracy along the gamma path, beside the blanket rules;
 \item \code{"effect"}, \code{"alpha"}: that quantity along a covariate, averaged over the other covariates;
-\item \code{"overlap"}: the propensities in each arm, which should cover the same range;
+\item \code{"overlap"}: the propensities in each arm, which should cover the same range; for a dose,
+the amounts that rows got, and how many rows lack each dose;
 \item \code{"survival"}: for a censored outcome, the adjusted survival or incidence curves under the
 rule and under each arm, from at most 50,000 rows. The plot's \code{data} holds them with their
 intervals;
-\item \code{"limits"}: the gain as each bound of the budget and \link[=ptcate_limits]{limits} moves;
+\item \code{"limits"}: the gain as each bound of the budget and \link[=ptcate_limits]{limits} moves. The line
+comes from one split of the rows and the fitted rule's point from all, so they can differ;
 \item \code{"loss"}: the effect model's training and validation loss.
 }}
 

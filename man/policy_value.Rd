@@ -64,13 +64,15 @@ It includes that pseudo-outcome's noise, so only its differences are informative
 \item with more than two arms, the \code{arm} of each rule \code{"all"}, and \verb{share_<arm>} per treatment.
 }
 
+It prints the main columns, and one row for gammas with nearly the same rule.
+
 With \code{by}, it has those rows for each \code{group}, with the group's \code{rows}. It prints each group's
 share treated and gain under the selected rule, and \code{plot()} returns them as a ggplot.
 }
 \description{
 Estimates the mean outcome, net of cost, if everyone followed the rule at each gamma, beside
-giving each treatment to all, treating none, and treating as observed. Under a \code{budget}, a
-treatment goes to as many as it allows, at random. Estimates are doubly robust.
+giving each treatment to all, treating none, and treating as observed. Under a budget or
+limits, a treatment goes to as many as they allow, at random. Estimates are doubly robust.
 }
 \details{
 Without \code{newdata}, each fold is scored by a rule that was trained and tuned without it. The row

@@ -28,7 +28,8 @@ gamma, each fold uses the gamma that it chose itself.}
 
 \item{type}{String:
 \itemize{
-\item \code{"effect"}: each treatment less the control, in outcome units, before any cost;
+\item \code{"effect"}: each treatment less the control, in outcome units, before any cost; with an
+\link[=ptcate_instruments]{instrument}, on compliers;
 \item \code{"decision"}: the arm whose benefit most exceeds its cost, or the control if none does,
 after the tolls of any budget and \link[=ptcate_limits]{limits};
 \item \code{"probability"}: the chance of each treatment under the smooth rule that retargeting
@@ -71,7 +72,7 @@ rows tie under a budget or limit. \code{NULL} is the row's number. See \link{ptc
 One value per row, in order: a factor with levels \code{arms} for \code{"decision"}, a logical for
 \code{"supported"}, a matrix with a column per arm for \code{"outcome"} and \code{"propensity"}, else numbers.
 With more than two arms, \code{"effect"} is a matrix with a column per treatment, and
-\code{"probability"} one with a column per arm.
+\code{"probability"} one with a column per arm. With a \link[=ptcate_doses]{dose}, decisions are numbers.
 
 With \code{interval = "confidence"}, a data frame with \code{estimate}, \code{conf_low} and \code{conf_high}. With
 more than two arms it holds all rows for each treatment in turn, named in \code{row} and \code{arm}.

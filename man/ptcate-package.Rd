@@ -13,7 +13,9 @@ Estimates whom to treat, with what, and how much it helps, from a trial or from 
    To \tab Use \cr
    Learn a rule \tab \code{\link[=ptcate]{ptcate()}}, \code{\link[=update.ptcate]{update.ptcate()}} \cr
    See whether targeting pays \tab \code{\link[=summary.ptcate]{summary.ptcate()}}, \code{\link[=plot.ptcate]{plot.ptcate()}}, \code{\link[=policy_value]{policy_value()}} \cr
-   Price a budget \tab \code{\link[=gain_curve]{gain_curve()}} \cr
+   Weigh budgets, harms and disparity \tab \code{\link[=gain_curve]{gain_curve()}}, \link{ptcate_limits} \cr
+   Decide how much \tab \link{ptcate_doses} \cr
+   Allow for hidden confounding \tab \code{\link[=sensitivity]{sensitivity()}}, \link{ptcate_instruments} \cr
    Read and apply the rule \tab \code{\link[=rule]{rule()}}, \code{\link[=predict.ptcate]{predict.ptcate()}}, \code{\link[=as_sql]{as_sql()}} \cr
    Report a study \tab \code{\link[=average_effect]{average_effect()}}, \code{\link[=moderators]{moderators()}}, \code{\link[=balance]{balance()}} \cr
    Check the model \tab \code{\link[=calibration]{calibration()}}, \code{\link[=importance]{importance()}} \cr

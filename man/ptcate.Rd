@@ -66,7 +66,8 @@ treatment with a cost or budget.}
 
 \item{cost}{Number, \code{difftime}, column name or numeric vector: what treating each row would cost,
 in outcome units. Where treatments differ, a vector, list or matrix of these, named by arm,
-such as \code{c(low = fee, high = 2)}. The control costs nothing.}
+such as \code{c(low = fee, high = 2)}. The control costs nothing. With a \code{dose}, it is per
+unit, or a function of the dose.}
 
 \item{maximize}{Logical: \code{FALSE} where a lower outcome is better. By default that holds only for
 the estimands \code{"risk"} and \code{"time_lost"}.}
@@ -87,7 +88,8 @@ arms.}
 \item{outcome_model}{\code{"auto"} or a learner, such as \code{\link[=learner_tarnet]{learner_tarnet()}} or \code{\link[=learner_ranger]{learner_ranger()}}.}
 
 \item{propensity}{\code{"auto"}, a learner, or the known probability of treatment: a number, a column
-name or a numeric vector. With more arms, a vector, list or matrix of these, named by arm.}
+name or a numeric vector. With more arms, a vector, list or matrix of these, named by arm.
+With an \code{instrument}, it is the chance of the offer.}
 
 \item{nuisances}{Data frame with your own predictions \code{mu0}, \code{mu1} and \code{propensity}, or
 \verb{mu_<arm>} and \verb{propensity_<arm>} for each arm. Evaluation is honest only if each was made
@@ -141,7 +143,8 @@ the event of interest. Every other cause becomes an outcome of its level's name.
 \item{instrument}{Column name or vector of two values: an offer or assignment that moves the
 treatment, and the outcome only through it. See \link{ptcate_instruments}.}
 
-\item{dose}{Column name or numeric vector: the amount that each row got, in place of \code{treatment}.}
+\item{dose}{Column name or numeric vector: the amount that each row got, in place of \code{treatment}.
+See \link{ptcate_doses}.}
 
 \item{doses}{Numeric vector: the amounts that can be given, up to 20, the reference first.}
 
@@ -157,6 +160,7 @@ Estimates each individual's treatment effect, retargets the estimate so that com
 the cost makes good decisions, and measures the resulting rule against giving one arm to
 everyone. It assumes that the covariates hold everything that drives both treatment and outcome,
 and that every kind of individual could have been in any arm. A randomised trial guarantees both.
+Where the first is in doubt, see \code{\link[=sensitivity]{sensitivity()}} and \link{ptcate_instruments}.
 }
 \section{The arguments, by question}{
 \tabular{ll}{
@@ -216,7 +220,8 @@ varies, weighted by their evidence. \link{ptcate_learner} has the details.
 
 A gamma qualifies if, on held-out rows, its rule's value exceeds that of gamma = 0 by two
 standard errors and by a thousandth of \code{s}, both measured on the pseudo-outcome. The smallest
-gamma with nine tenths of the best such gain is selected, or 0 if none qualifies.
+gamma with nine tenths of the best such gain is selected, or 0 if none qualifies. Trees and cards
+choose otherwise; see \code{\link[=learner_tree]{learner_tree()}}.
 }
 
 \section{Honest evaluation}{

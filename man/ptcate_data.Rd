@@ -90,7 +90,7 @@ Past these, a call is refused before anything large is allocated.
 \item Design matrix: 20,000 columns, 2 billion rows and 4 billion cells. A factor is one column, and
 a sparse matrix counts as dense.
 \item Network: 32 layers, 4,096 units per layer and 10 million weights.
-\item Path and folds: 200 gammas and 100 folds.
+\item Choices: 20 arms or doses, 200 gammas and 100 folds.
 }
 }
 

@@ -24,7 +24,8 @@ that drives both the amount and the outcome. Randomised amounts guarantee that.
 
 \code{doses} are the amounts on offer, up to 20. The first is the reference, against which effects and
 costs are measured. By default they are the amounts themselves if those are few, and otherwise
-round values over the range of the data, lowest first. Some rows must have got about each dose.
+round values over the range of the data, lowest first. For a change that can go either way, put
+0 first yourself. Some rows must have got about each dose.
 The curves are learned from the exact amounts of all rows, whichever doses are on offer.
 
 \code{cost} and \code{price} are per unit of dose beyond the reference: a number, a column or a vector. Or

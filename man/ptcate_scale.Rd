@@ -12,9 +12,9 @@ rest, so filter very large data first.
 \section{Several processes or machines}{
 
 With \code{ptcate_control(distributed = TRUE)}, the folds run on your \code{\link[future:plan]{future::plan()}}: local
-processes, a cluster or a scheduler. Each worker receives the data once per split, and uses the cores that
-it has been given. The result is that of a local fit, bit for bit, if the workers have the same
-build of ptcate and your machine's instruction set; otherwise it differs by rounding.
+processes, a cluster or a scheduler. Each worker receives the data once per split, and uses the
+cores that it has been given. The result is that of a local fit, bit for bit, if the workers have
+the same build of ptcate and your machine's instruction set; otherwise it differs by rounding.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan(future::multisession, workers = 5)
 fit <- ptcate(y ~ ., data, "w", control = ptcate_control(distributed = TRUE))

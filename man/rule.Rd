@@ -60,7 +60,8 @@ linear rule shows the largest items, and none for missing values.
 
 \code{effect} is what \code{predict()} gives for the leaf, or band of scores. \code{estimate} is the mean doubly
 robust score of its training rows, and the interval is for those rows' true average effect.
-Printouts and plots of a rule show \code{estimate}, where the fit has its rows.
+Printouts and plots of a rule show \code{estimate}, where the fit has its rows. Of more than three
+treatments, they show the one that the group gets most.
 
 The same rows chose the leaves, and a search favours leaves whose noise sets them apart. So the
 end of an interval that faces the overall average effect is moved towards it: as far as a

@@ -34,6 +34,7 @@ lack support;
 to keep; \code{NA} with one fold;
 \item \code{rows_needed}: the rows with which a new study like this would confirm the gain four times in
 five, if it is as estimated; \code{NA} without a gain;
+\item \code{limits}: a row per bound, as in \link{ptcate_limits};
 \item \code{gamma}, \code{in_sample} and \code{poor_overlap}.
 }
 
@@ -50,9 +51,10 @@ A fit of format 1 or 2 has \code{NA} for \code{advice}, \code{chance}, \code{het
 Where propensities were estimated, \code{summary()} gives the robustness from \code{\link[=sensitivity]{sensitivity()}}.
 \item \strong{Does it work differently for different people?} The test of \code{\link[=calibration]{calibration()}}, the covariates
 that stand out, and the range of the estimated effects.
-\item \strong{What should I do?} Follow the learned rule if it is expected to gain and more likely than
-not to, and otherwise the \emph{baseline}: the best rule that ignores the covariates and keeps
-every limit. Under a limit, that can be a lottery among the arms.
+\item \strong{What should I do?} Follow the learned rule if it is more likely than not to gain, and is
+expected to gain a tenth of an average effect's standard error. Otherwise follow the
+\emph{baseline}: the best rule that ignores the covariates and keeps every limit, which can be a
+lottery among the arms. What the rule does to further outcomes and limits is shown here.
 \item \strong{How sure is that?} The verdict, the rule's gain over the baseline, the chance that it is
 the better one, and how stable its decisions are.
 \item \strong{What would settle it?} The rows that a new study of this rule would need.
@@ -77,8 +79,9 @@ average effects that the data identify are shown.
 
 Neighbouring gammas share a row where their rules give each arm to the same share of rows, within
 a percentage point, and their gains are within a quarter of a standard error. The row has the
-figures of the selected gamma, or else of its first. Of many arms, those that the rule gives most
-and the best single one are shown. The returned tables are complete.
+figures of the selected gamma, which is starred, or else of its first. Of many arms, those that
+the rule gives most and the best single one are shown. \code{random} is an arm that a limit lets only
+some have, by lot. The returned tables are complete.
 }
 
 \examples{

@@ -3,6 +3,7 @@
 
 options(width = 92)
 picture <- file.path("man", "figures", "README-savings.png")
+dir.create(dirname(picture), showWarnings = FALSE)
 
 output_of <- function(expr, env) {
   output <- utils::capture.output({

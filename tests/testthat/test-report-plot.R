@@ -91,3 +91,10 @@ test_that("shortened labels stay distinct", {
   expect_identical(short[1:2], labels[1:2])
   expect_lte(nchar(short[3]), 37)
 })
+
+test_that("the default plot names a clear side effect, and does not cut a factor's codes", {
+  data <- transform(make_trial(), site = findInterval(score, -2:2 / 2), harm = 3 * w + sin(1:400))
+  picture <- plot(plain_fit(data, y ~ factor(site), also = ~harm))
+  expect_match(picture$labels$subtitle, "raises\\sharm\\sby")
+  expect_match(picture$data$label, "^site = ", all = FALSE)
+})

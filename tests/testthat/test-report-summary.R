@@ -45,3 +45,36 @@ test_that("the assumption is stated unless the propensity is known", {
   expect_match(printed(plain_fit()), "no confounder", all = FALSE)
   expect_false(any(grepl("confounder", printed(plain_fit(propensity = 0.5)))))
 })
+
+test_that("a fit of doses prints its whole curve, and the value of the amounts given", {
+  withr::local_seed(1)
+  data <- data.frame(x = runif(600), amount = runif(600, 0, 5))
+  data$y <- data$amount * (4 - data$amount) * data$x + rnorm(600)
+  fit <- ptcate(y ~ x, data,
+    dose = amount, doses = 0:5, gamma = 0, effect_model = "tree", seed = 1, control = one_split
+  )
+  lines <- printed(fit)
+  effects <- scan(text = sub("effect", "", grep("^ +effect ", lines, value = TRUE)), quiet = TRUE)
+  expect_equal(effects, average_effect(fit)$estimate, tolerance = 0.01)
+  given <- sub(".* ([0-9.]+) by the amounts.*", "\\1", gsub(" +", " ", paste(lines, collapse = " ")))
+  values <- policy_value(fit)
+  expect_equal(as.double(given), values$value[values$rule == "observed"], tolerance = 0.01)
+  expect_lte(max(nchar(printed(rule(fit)))), 80)
+})
+
+test_that("a rule that treats no one shows the treatment's other effects, and no gain to bound", {
+  data <- transform(make_trial(), y = y - 10 * w, harm = 3 * w + sin(1:400))
+  fit <- plain_fit(data, also = ~harm)
+  expect_match(printed(fit), "^    harm: \\+[23]\\.", all = FALSE)
+  bounds <- sensitivity(fit, strength = 0.1)
+  expect_no_match(printed(bounds), "^  rule's gain")
+  expect_identical(bounds$estimand, c("effect", "gain"))
+})
+
+test_that("values print in one table, unless the user has changed them", {
+  values <- policy_value(plain_fit(budget = 0.3), baseline = "all")
+  expect_match(printed(values)[1], "gain over \"random\"")
+  expect_match(printed(values), "^  random +30% ", all = FALSE)
+  values$mine <- "kept"
+  expect_match(printed(values), "kept", all = FALSE)
+})
