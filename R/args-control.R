@@ -5,8 +5,8 @@
 #'   error of an average effect, so that a gamma means the same in any units. `1` gives the paper's
 #'   objective.
 #' @param alpha_floor Numeric vector: candidates for the floor of alpha. The one with the lowest
-#'   unsmoothed objective on validation rows is used, at each gamma; the default effect model
-#'   chooses one for the whole path, at gamma = 0.9.
+#'   unsmoothed objective on validation rows is used, at each gamma. The default effect model has
+#'   little to retarget, and takes the middle one.
 #' @param alpha_model A [learner_mlp()] for alpha. Open settings are two ReLU layers of 16 units
 #'   with early stopping.
 #' @param iterations Integer: how often the alpha step and the retargeting step are repeated.
@@ -22,7 +22,7 @@
 #' @param distributed Logical: whether to run the folds on your [future::plan()]. See
 #'   [ptcate_scale].
 #' @param repeats `"auto"` or an integer: how often the rows are split into folds. The splits are
-#'   averaged in every estimate. `"auto"` splits again while the verdict is close: up to 30 times,
+#'   averaged in every estimate. `"auto"` splits again while the verdict is close: up to 14 times,
 #'   fewer beyond 7,000 rows, and 5 with learners written in R.
 #' @param ... Must be empty.
 #' @return A list of class `ptcate_control`, for the argument `control` of [ptcate()].

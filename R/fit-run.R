@@ -22,7 +22,7 @@ run_fit <- function(study, learners, settings, control, threads, verbose) {
   data <- core_data(rows, study$covariates$design, study$outcome$is_binary, settings)
   data$modifiers <- study$modifiers$design %||% data$covariates
   check_networks(settings, data)
-  bar <- progress_bar(verbose, settings$folds)
+  bar <- progress_bar(verbose)
   on.exit(bar$close())
   runner <- fold_runner(data, study, learners, settings, control, threads, bar$update)
   run <- in_core(cpp_fit_study(data, settings, runner))

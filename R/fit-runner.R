@@ -1,5 +1,5 @@
 # The one door through which the core calls R during a fit. Each function may be NULL.
-#   progress(stage, done)                        tells of the work done
+#   progress(stage, done, total)                 tells of the work done
 #   outcome, propensity(lessons, is_binary, seed)  a learner's predictions for each lesson
 #   workers(split, changes)                      the folds of one split, fitted on a future plan
 
@@ -55,18 +55,17 @@ fit_folds_on_worker <- function(folds, data, settings, simd) {
   in_core(cpp_fit_folds(data, settings, folds, thread_count()))
 }
 
-# Each fold, and the final model, reports two units of work. A further split lengthens the bar.
-progress_bar <- function(verbose, folds) {
+# A close verdict lengthens the bar once, to the most splits that it can take.
+progress_bar <- function(verbose) {
   if (!verbose) {
     return(list(update = NULL, close = function() NULL))
   }
   id <- cli::cli_progress_bar(
-    total = 2 * folds + 2, auto_terminate = FALSE, .auto_close = FALSE,
+    total = 1, auto_terminate = FALSE, .auto_close = FALSE,
     format = "{cli::pb_status} {cli::pb_bar} {cli::pb_percent} | time left: {cli::pb_eta}"
   )
   shown <- ""
-  update <- function(stage, done) {
-    total <- 2 + 2 * folds * max(1, ceiling((done - 2) / (2 * folds)))
+  update <- function(stage, done, total) {
     cli::cli_progress_update(
       id = id, set = done, total = total, status = stage, force = stage != shown
     )

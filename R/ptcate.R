@@ -183,6 +183,7 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   chosen <- if (!is.null(rows)) list(rows = rows, of = table$rows)
   roles <- subset_values(c(roles, list(nuisances = nuisances)), rows, table$rows)
   if (!is_formula) formula <- subset_values(formula, rows, table$rows)
+  for (arg in formula_arguments) readable_argument(get(arg), arg)
   values <- c(roles, mget(setdiff(arguments, c(names(roles), "subset"))), list(subset = rows))
 
   learners <- choose_learners(effect_model, outcome_model, roles$propensity, nuisances)

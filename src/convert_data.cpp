@@ -85,8 +85,7 @@ Rcpp::RObject to_r(Record record) {
   std::vector<Record::Part>& parts = record.parts();
   if (parts.empty()) return std::visit(VectorToR(), record.value());
   Rcpp::List list(parts.size());
-  for (R_xlen_t at = 0; at < list.size(); ++at)
-    list[at] = to_r(std::exchange(parts[at].record, {}));
+  for (R_xlen_t at = 0; at < list.size(); ++at) list[at] = to_r(std::move(parts[at].record));
   if (!parts[0].name.empty()) list.names() = column_of(parts, &Record::Part::name);
   return static_cast<SEXP>(list);
 }

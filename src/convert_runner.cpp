@@ -15,7 +15,7 @@ std::vector<int> from_one(const Rows& rows) {
 void RFoldRunner::compute(const Stage& stage, const std::function<void()>& work) {
   SEXP progress = runner_["progress"];
   const auto report = [&](size_t more) {
-    if (Rf_isNull(progress) == 0) Rcpp::Function{progress}(stage.name, done_ + more);
+    if (Rf_isNull(progress) == 0) Rcpp::Function{progress}(stage.name, done_ + more, expected_);
   };
   report(0);
   run_from_r(runner_["threads"], report, work);
@@ -42,6 +42,7 @@ std::vector<FoldFit> RFoldRunner::distribute(const Record& split, const Settings
       Named("gamma") = settings.second.gammas, Named("needs_alpha") = settings.second.needs_alpha);
   std::vector<FoldFit> folds = folds_from(Rcpp::Function{workers}(to_r(split), changes), study_);
   require(folds.size() == settings.folds, "workers: some folds are missing");
+  done_ += 2 * folds.size();
   return folds;
 }
 

@@ -11,6 +11,7 @@ class RFoldRunner : public FoldRunner {
  public:
   RFoldRunner(const Rcpp::List& runner, const Study& study) : runner_(runner), study_(study) {}
 
+  void expect(size_t work) override { expected_ += work; }
   void compute(const Stage& stage, const std::function<void()>& work) override;
   bool has_learner(Role role) const override { return Rf_isNull(learner(role)) == 0; }
   Outputs learn(Role role, const std::vector<Lesson>& lessons, bool is_binary, Seed seed) override;
@@ -23,7 +24,7 @@ class RFoldRunner : public FoldRunner {
 
   const Rcpp::List& runner_;
   const Study& study_;
-  size_t done_ = 0;
+  size_t done_ = 0, expected_ = 0;
 };
 
 }  // namespace ptcate

@@ -44,7 +44,8 @@ GainParts gain_parts(const Scores& scores, const Stakes& stakes, const Policy& p
   }
   const Policy lottery = Policy::lottery(shares);
   Estimate gain = policy_values(scores, stakes, {lottery}, {Policy::lottery(baseline)})[0].gain[0];
-  gain.value += saved;
+  // No lottery beats the best one, unless it breaks a limit that the rule keeps by choosing rows.
+  gain.value = std::min(gain.value, 0.0) + saved;
   return {gain, policy_values(scores, stakes, {policy}, {lottery})[0].gain[0].std_error};
 }
 

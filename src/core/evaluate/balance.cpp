@@ -28,7 +28,7 @@ constexpr double kLargeDifference = 0.25;
 double error_in_trial(const Contrast& contrast, const Rows& rows) {
   std::array<double, 3> counts{};
   for (const uint32_t i : rows) ++counts[static_cast<size_t>(contrast.side[i])];
-  return std::sqrt(1 / counts[0] + 1 / counts[1]);
+  return std::max(std::sqrt(1 / counts[0] + 1 / counts[1]), contrast.least_imbalance_error);
 }
 
 // By line, the size of its standardised difference, or 0 if that is well within chance.

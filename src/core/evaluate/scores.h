@@ -64,6 +64,8 @@ struct Contrast {
   std::vector<bool> is_alone;      // the row has no counterparts that the target needs
   bool fades = false;              // the target's own weights fade on such rows
   bool is_mass_estimated = false;  // `mass` is itself a score, whose mean may be near 0
+  // Of a standardised difference between the sides, where even a trial would weight rows unequally.
+  double least_imbalance_error = 0;
 
   explicit Contrast(const Sampling& rows)
       : sampling(rows),

@@ -2,9 +2,7 @@
 
 #include <cmath>
 
-#include "core/base/jobs.h"
 #include "core/learn/stack/sparse_sum.h"
-#include "core/learn/stack/stacking.h"
 #include "core/rule/smooth/initial_fit.h"
 
 namespace ptcate {
@@ -46,14 +44,15 @@ Outputs EffectSpread::deviations(const Table& modifiers, const Rows& rows,
   return values;
 }
 
-EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
-                       const Settings& settings, const Units& units,
-                       const std::function<AveragedEffects(const Rows& doubted)>& posterior) {
+Rows doubted_places(const Study& study, const Units& units, const Settings& settings) {
   const size_t rows = std::max(kFittedPairs / (study.arms - 1), kPairsPerTreatment);
-  const Rows doubted = thin(units, rows, settings.seed.stream("spread"));
-  const AveragedEffects effects = posterior(doubted);
-  Pairs pairs(units.subset(doubted), study.arms - 1,
-              [](size_t /*place*/, size_t /*treatment*/) { return true; });
+  return thin(units, rows, settings.seed.stream("spread"));
+}
+
+EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
+                       const Settings& settings, const Units& doubted,
+                       const AveragedEffects& posterior) {
+  Pairs pairs(doubted, study.arms - 1, [](size_t /*place*/, size_t /*treatment*/) { return true; });
   pairs.units.cluster.clear();
   const Binning binning = bin_covariates(study.modifiers, pairs.units.rows);
   const auto smooth = [&](const Doubles& values, const StepwiseSettings& stepwise) {
@@ -62,22 +61,13 @@ EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
 
   EffectSpread spread;
   for (const FoldFit& fold : folds) spread.folds.push_back(fold.path.points[0].effect);
-  if (!is_flexible(settings))
-    spread.centre = smooth(pairs.gather(pick_each(effects.mean, doubted)), {1, 60, 1e-3});
-  Doubles logs = pairs.gather(effects.variance);
+  if (!is_flexible(settings)) spread.centre = smooth(pairs.gather(posterior.mean), {1, 60, 1e-3});
+  Doubles logs = pairs.gather(posterior.variance);
   spread.unit = std::sqrt(*std::max_element(logs.begin(), logs.end())) + 1e-150;
   for (double& value : logs) value = std::log(std::sqrt(value) / spread.unit + 1e-6);
   spread.rest = smooth(logs, {1, 20, 1e-2});
   spread.rest.link = Link::kGrowth;
   return spread;
-}
-
-EffectSpread fit_effect_spread(const Study& study, const std::vector<FoldFit>& folds,
-                               const Path& /*path*/, const Settings& settings) {
-  const FinalStart start = final_start(study, settings, folds);
-  return spread_of(study, folds, settings, start.units, [&](const Rows& doubted) {
-    return averaged_effects(study, start.units, start.estimates, start.candidates, doubted);
-  });
 }
 
 }  // namespace ptcate

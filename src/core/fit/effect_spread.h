@@ -4,8 +4,6 @@
 // stage and g's own fit as given, so the variance of g between folds is added.
 #pragma once
 
-#include <functional>
-
 #include "core/fit/fit.h"
 #include "core/nuisance/averaged_effects.h"
 
@@ -22,12 +20,12 @@ struct EffectSpread {
   Outputs deviations(const Table& modifiers, const Rows& rows, bool is_out_of_fold) const;
 };
 
-// From any `posterior` of the effects on the `units`.
-EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
-                       const Settings& settings, const Units& units,
-                       const std::function<AveragedEffects(const Rows& doubted)>& posterior);
+// The places among the `units` at which the posterior's variance is wanted.
+Rows doubted_places(const Study& study, const Units& units, const Settings& settings);
 
-EffectSpread fit_effect_spread(const Study& study, const std::vector<FoldFit>& folds,
-                               const Path& path, const Settings& settings);
+// From any `posterior` of the effects on those.
+EffectSpread spread_of(const Study& study, const std::vector<FoldFit>& folds,
+                       const Settings& settings, const Units& doubted,
+                       const AveragedEffects& posterior);
 
 }  // namespace ptcate

@@ -92,7 +92,8 @@ size_t select_across_folds(const Study& study, const std::vector<FoldFit>& folds
     }
   });
   const PathPoint& plain = final_path.points[0];
-  return select_gamma(choices, plain.offers(target.values, study, rows).net(plain.tolls.multipliers),
+  return select_gamma(choices,
+                      plain.offers(target.values, study, rows).net(plain.tolls.multipliers),
                       target.units, final_path.scale);
 }
 
@@ -157,14 +158,16 @@ Path final_path(const Study& study, const Settings& settings, const std::vector<
 }
 
 FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold) {
-  const Study study = whole.without_fold(fold);
+  Study study = whole.without_fold(fold);
+  FirstStageSettings first = settings.first;
+  // A user's own predictions may have seen this fold. A plug-in effect is made of their errors, so
+  // the fold's rule follows our own models instead.
+  if (!study.mu.empty() && first.outcome) {
+    first.pseudo_outcome = PseudoOutcome::kAuto;
+    study.mu.clear();
+  }
   FoldStart start(study, settings, fold);
   auto& [seed, units, split, nuisances] = start;
-  FirstStageSettings first = settings.first;
-  // A user's own predictions may have seen this fold. The R pseudo-outcome is blind to their
-  // errors, but a plug-in effect is made of them, so the fold's rule follows our candidates
-  // instead.
-  if (!study.mu.empty() && first.outcome) first.pseudo_outcome = PseudoOutcome::kAuto;
   const Estimates estimates = start.estimates(study, settings, fold);
   report_work();
   Candidates candidates{first.stacks_outcome() ? split.validation : first_rows(units.size()),
@@ -173,7 +176,9 @@ FoldFit fit_fold(const Study& whole, const Settings& settings, size_t fold) {
     use_refits(refitted_outcomes(study, units, first, {&nuisances}, units.rows, seed), {&nuisances},
                units, candidates);
   }
-  const Target target = second_stage_target(study, units, estimates, candidates, first);
+  const Target target = second_stage_target(study, units, estimates, first, [&] {
+    return averaged_effects(study, start.units, estimates, candidates).mean;
+  });
   return {std::move(nuisances), fold_path(study, settings, target, seed)};
 }
 
@@ -200,15 +205,6 @@ FinalStart final_start(const Study& study, const Settings& settings,
     candidates.best.insert(candidates.best.begin(), estimates.effects.front());
   }
   return {std::move(units), std::move(estimates), std::move(candidates)};
-}
-
-Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds) {
-  if (folds.size() == 1) return folds[0].path;
-  const Target target = [&] {
-    const auto [units, estimates, candidates] = final_start(study, settings, folds);
-    return second_stage_target(study, units, estimates, candidates, settings.first);
-  }();
-  return final_path(study, settings, folds, target);
 }
 
 Estimates cross_fit_nuisances(const Study& study, const Settings& settings) {

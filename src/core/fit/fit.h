@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/nuisance/averaged_effects.h"
 #include "core/rule/path.h"
 
 namespace ptcate {
@@ -67,9 +68,6 @@ struct FinalStart {
 
 FinalStart final_start(const Study& study, const Settings& settings,
                        const std::vector<FoldFit>& folds);
-
-// Reports two units of work.
-Path fit_final(const Study& study, const Settings& settings, const std::vector<FoldFit>& folds);
 
 // The first stage alone, cross-fitted, for scoring rows that no stored model can predict. Leaves
 // out what is neither supplied nor has a learner.

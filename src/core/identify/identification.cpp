@@ -17,6 +17,11 @@ const Identification& instance_of() {
 
 }  // namespace
 
+double least_propensity(size_t rows, double usual) {
+  const auto count = static_cast<double>(rows);
+  return std::min(usual / 5, 5 / (std::sqrt(count) * std::log(count)));
+}
+
 const Identification& identification_of(const Record& rows) {
   struct Kind {
     std::string_view name;

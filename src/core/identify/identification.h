@@ -2,7 +2,7 @@
 // the folds, and turns what they predict into the tables of evaluate/scores.h.
 //
 // `rows` is the record of each row that a fit keeps. Beside the study's own fields it holds those
-// that predict() and settle() return, which nothing else reads.
+// that survey(), predict() and settle() return, which nothing else reads.
 //
 // A new kind needs a folder beside this file and a row in the table of identification.cpp.
 #pragma once
@@ -11,7 +11,7 @@
 
 #include "core/evaluate/scores.h"
 #include "core/evaluate/weighting.h"
-#include "core/fit/effect_spread.h"
+#include "core/fit/final_fit.h"
 
 namespace ptcate {
 
@@ -26,6 +26,10 @@ struct Clipping {
 
   double clip() const { return is_known ? asked.value_or(0) : least; }
 };
+
+// The least propensity that this many rows can work with (Gruber et al., 2022). An arm that is rare
+// everywhere is no failure of overlap, so it is at most a fifth of the arm's `usual` propensity.
+double least_propensity(size_t rows, double usual);
 
 // How new rows were found to have been given their arms.
 enum class Assignment : uint8_t {
@@ -45,12 +49,10 @@ class Identification {
  public:
   virtual ~Identification() = default;
 
-  // These three are described in fit/fit.h and fit/effect_spread.h.
+  // These two are described in fit/fit.h and fit/final_fit.h.
   virtual FoldFit train_fold(const Study& study, const Settings& settings, size_t fold) const = 0;
-  virtual Path train_final(const Study& study, const Settings& settings,
-                           const std::vector<FoldFit>& folds) const = 0;
-  virtual EffectSpread train_spread(const Study& study, const Settings& settings,
-                                    const std::vector<FoldFit>& folds, const Path& path) const = 0;
+  virtual FinalFit train_final(const Study& study, const Settings& settings,
+                               const std::vector<FoldFit>& folds) const = 0;
 
   // For some rows of a fold, by its models.
   virtual Predictions predict(const Nuisances& models, const Study& study, const Rows& rows,
@@ -60,6 +62,8 @@ class Identification {
   virtual NewRows predict_new(const Nuisances& models, const Study& study,
                               const Settings& settings) const = 0;
 
+  // The fields that follow from the study alone, whatever is trained.
+  virtual Record survey(const Study& /*study*/) const { return {}; }
   // The fields that follow from all rows together, such as where support ends.
   virtual Record settle(const Record& rows, const Clipping& clipping) const = 0;
 

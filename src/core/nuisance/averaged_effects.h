@@ -9,6 +9,13 @@
 
 namespace ptcate {
 
+// The outcome model's proposals, by candidate and then by treatment.
+struct Candidates {
+  Rows honest;  // the places where `Estimates::effects` come from models not trained there
+  std::vector<Outputs> best;  // their best values, for use once their weights are known
+  Doubles prognosis;          // the best estimate of the mean outcome over the arms
+};
+
 // By treatment.
 struct AveragedEffects {
   Outputs mean;

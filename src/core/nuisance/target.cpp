@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "core/base/jobs.h"
-#include "core/nuisance/averaged_effects.h"
 
 namespace ptcate {
 
@@ -15,7 +14,8 @@ Doubles Pairs::gather(const Outputs& by_treatment) const {
 }
 
 Target second_stage_target(const Study& study, const Units& units, const Estimates& estimates,
-                           const Candidates& candidates, const FirstStageSettings& settings) {
+                           const FirstStageSettings& settings,
+                           const std::function<Outputs()>& averaged) {
   const PseudoOutcome type = settings.pseudo_outcome;
   Target target{units,
                 {},
@@ -25,9 +25,7 @@ Target second_stage_target(const Study& study, const Units& units, const Estimat
   target.units.forget_arms();
   target.has_curve = target.is_smooth && estimates.has_curve;
   if (type == PseudoOutcome::kAuto) {
-    target.values = in_stage("pseudo-outcomes", [&] {
-      return averaged_effects(study, units, estimates, candidates).mean;
-    });
+    target.values = in_stage("pseudo-outcomes", averaged);
   } else {
     target.values.assign(study.arms - 1, Doubles(units.size()));
     for (size_t arm = 1; arm < study.arms; ++arm) {

@@ -1,6 +1,8 @@
 // What the second stage fits: a pseudo-outcome per row and treatment.
 #pragma once
 
+#include <functional>
+
 #include "core/nuisance/first_stage.h"
 
 namespace ptcate {
@@ -15,16 +17,10 @@ struct Target {
   std::optional<Model> margins{};  // of the arms, if some are closed to some rows: rule/openings.h
 };
 
-// The default pseudo-outcome's candidates, by candidate and then by treatment.
-struct Candidates {
-  Rows
-      honest;  // the places where `Estimates::effects` come from models that were not trained there
-  std::vector<Outputs> best;  // their best values, for use once their weights are known
-  Doubles prognosis;          // the best estimate of the mean outcome over the arms
-};
-
+// `averaged` gives the default pseudo-outcome, and is called only if that is wanted.
 Target second_stage_target(const Study& study, const Units& units, const Estimates& estimates,
-                           const Candidates& candidates, const FirstStageSettings& settings);
+                           const FirstStageSettings& settings,
+                           const std::function<Outputs()>& averaged);
 
 // Pairs of a row and a treatment as one sample, whose arms are the treatments, so that a learner
 // can share terms among them.

@@ -15,9 +15,10 @@ struct RuleSettings {
   Doubles floors;
   double scale = 0;  // 0 to derive it from the initial fit
   size_t iterations = 1;
-  bool squash = false;      // tanh(u) for u in step 2
-  bool reweight = false;    // weights 1 / alpha on the policy term in step 3
-  bool needs_alpha = true;  // at gamma = 0, where it shapes no decision
+  bool squash = false;    // tanh(u) for u in step 2
+  bool reweight = false;  // weights 1 / alpha on the policy term in step 3
+  // Not in a path that only serves an estimate, and is then dropped. Its g is also left unpolished.
+  bool needs_alpha = true;
 };
 
 struct PathPoint {

@@ -88,6 +88,7 @@ Record stand_ins(const Study& study, const Outcome& outcome, const Settings& set
                std::min((job + 1) * kCompletedPerJob, rows));
     });
     kept[fold].push_back(std::move(models));
+    report_work();
   });
   change.add("y", Record(std::move(out.y)));
   change.add("unseen", Record(std::move(out.unseen)));

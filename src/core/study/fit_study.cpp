@@ -1,7 +1,5 @@
 #include "core/study/fit_study.h"
 
-#include "core/identify/unconfounded/cutoffs.h"
-#include "core/identify/unconfounded/deserts.h"
 #include "core/study/completion.h"
 #include "core/study/limit_loads.h"
 #include "core/study/out_of_fold.h"
@@ -15,9 +13,11 @@ namespace {
 constexpr double kSplitDeviation = 0.4;
 // The verdict is settled once it is this many standard errors of the splits' mean from changing.
 constexpr double kSettledDistance = 2;
-constexpr size_t kMostSplits = 30, kMostSplitsWithOwnLearners = 5;
+constexpr size_t kMostSplits = 14, kMostSplitsWithOwnLearners = 5;
 // Over all splits. With more rows, a verdict is seldom close.
-constexpr size_t kMostSplitRows = 200000;
+constexpr size_t kMostSplitRows = 100000;
+// In the units of the progress bar, of which a fold has two.
+constexpr size_t kFinalWork = 3, kJudgingWork = 1;
 
 // One outcome's folds, and what they were trained on.
 struct CrossFit {
@@ -42,16 +42,17 @@ class Fitter {
 
   // Fits the final model too. Returns the split's own table.
   Splits first_split(Fit& fit) {
+    runner_.expect(plan_.repeats.value_or(1) * split_work() + kFinalWork + kJudgingWork);
     Split split = cross_fit(plan_.settings, "Cross-fitting");
     const Study& study = split.study;
     std::optional<Splits> splits;
-    runner_.compute({"Final model", 2}, [&] {
-      fit.path = identification_.train_final(study, plan_.settings, split.folds);
-      fit.spread = identification_.train_spread(study, plan_.settings, split.folds, fit.path);
+    runner_.compute({"Final model", kFinalWork}, [&] {
+      FinalFit trained = identification_.train_final(study, plan_.settings, split.folds);
+      fit.path = std::move(trained.path);
+      fit.spread = std::move(trained.spread);
       fit.rows.add("final_shares", Record(rule_shares(study, fit.path)));
       fit.rows.add("instability", Record(rank_instability(study, split.folds)));
-      std::vector<int32_t> deserted = deserted_rows(study);
-      if (!deserted.empty()) fit.rows.add("deserted", Record(std::move(deserted)));
+      fit.rows.set_all(identification_.survey(study));
       splits.emplace(tables_of(split, fit.path), fit.path.selected);
     });
     std::vector<int32_t> fold(study.size());
@@ -66,13 +67,14 @@ class Fitter {
 
   void split_again(const Fit& fit, Splits& splits) {
     Settings settings = plan_.settings;
-    // Retargeting is most of the work, and where no fold has gained by it another split will not.
+    // Where no fold has gained by retargeting, another split will not.
     const auto is_plain = [](const FoldFit& fold) { return fold.path.selected == 0; };
     if (fit.path.selected == 0 && std::all_of(fit.folds.begin(), fit.folds.end(), is_plain)) {
       settings.second.gammas = {0};
       settings.second.needs_alpha = false;
     }
     while (splits.count() < most_splits() && (plan_.repeats || !is_settled(fit, splits))) {
+      if (splits.count() == 1 && !plan_.repeats) runner_.expect((most_splits() - 1) * split_work());
       // A seed must fit in the integers of the caller's own learners.
       settings.seed =
           Seed(plan_.settings.seed.stream("splits").child(splits.count()).value() >> 33U);
@@ -131,7 +133,7 @@ class Fitter {
   // them.
   Record complete(CrossFit& fit, const Outcome& outcome, const char* stage) {
     Record change;
-    runner_.compute({stage, 0}, [&] {
+    runner_.compute({stage, completion_work(outcome)}, [&] {
       change = stand_ins(fit.study, outcome, fit.settings, true, &follow_up_models_);
     });
     change.set_all(own_predictions(fit.study.with(change), fit.settings, runner_, Role::kOutcome));
@@ -159,6 +161,18 @@ class Fitter {
       own.erase("votes");
     }
     return tables;
+  }
+
+  size_t completion_work(const Outcome& outcome) const {
+    return unseen_count(study_, outcome) > 0 ? plan_.settings.folds : 0;
+  }
+
+  size_t split_work() const {
+    const size_t training = 2 * plan_.settings.folds;
+    size_t work = training + completion_work(outcome_);
+    for (const Record::Part& part : study_.record["also"].parts())
+      work += training + completion_work(*outcome_from(part.record["outcome"], study_.size()));
+    return work;
   }
 
   size_t most_splits() const {
@@ -205,7 +219,7 @@ Fit fit_study(const Study& study, const Outcome& outcome, const Identification& 
   Splits splits = fitter.first_split(fit);
   fitter.split_again(fit, splits);
   fit.rows.set_all(std::move(splits).release());
-  runner.compute({"Judging", 0}, [&] {
+  runner.compute({"Judging", kJudgingWork}, [&] {
     const Record rows = fitter.settled(fit.rows);
     const Study judged = as_judged(study, rows);
     fit.results = results_of(rows, {judged, fit.path, fit.folds, plan.settings.seed});

@@ -18,13 +18,15 @@ enum class Role : uint8_t { kOutcome, kPropensity };
 
 struct Stage {
   const char* name;
-  size_t work;  // the units that it reports
+  size_t work;  // its units, of which it may report some as it goes
 };
 
 class FoldRunner {
  public:
   virtual ~FoldRunner() = default;
 
+  // Adds to the units of work that are to come. Fewer may be needed.
+  virtual void expect(size_t work) = 0;
   // Runs `work` on threads.
   virtual void compute(const Stage& stage, const std::function<void()>& work) = 0;
 

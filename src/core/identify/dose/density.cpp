@@ -72,9 +72,11 @@ Terms score_terms(ScoredTable& scored, const Table& table, const Units& units, c
   for (size_t i = 0; i < values.size(); ++i)
     values[i] = blends[i].of([&](size_t knot) { return knots.positions()[knot]; });
   values = explain(values, true);
+  // Two amounts have no spread beyond what their mean implies.
+  if (knots.size() == 2) return terms;
   for (double& value : values) value = std::abs(value);
   explain(values, false);
-  if (knots.atoms().empty() || knots.size() == 2) return terms;
+  if (knots.atoms().empty()) return terms;
   const Doubles shares = knot_shares(knots, blends, units.weight);
   const uint32_t commonest =
       *std::max_element(knots.atoms().begin(), knots.atoms().end(),

@@ -17,10 +17,8 @@ namespace ptcate {
 class Dose : public Identification {
  public:
   FoldFit train_fold(const Study& study, const Settings& settings, size_t fold) const override;
-  Path train_final(const Study& study, const Settings& settings,
-                   const std::vector<FoldFit>& folds) const override;
-  EffectSpread train_spread(const Study& study, const Settings& settings,
-                            const std::vector<FoldFit>& folds, const Path& path) const override;
+  FinalFit train_final(const Study& study, const Settings& settings,
+                       const std::vector<FoldFit>& folds) const override;
 
   Predictions predict(const Nuisances& models, const Study& study, const Rows& rows,
                       size_t fold) const override;

@@ -28,6 +28,17 @@ class DosedRows {
   double weight(size_t k, size_t i) const {
     return balancing_[i] * windows_[k].weight(dosing.knots, dosing.amount[i]);
   }
+  // One over the effective number of rows in a dose's window, before any balancing.
+  double scarcity(size_t k) const {
+    double total = 0;
+    double squares = 0;
+    for (size_t i = 0; i < sampling.rows; ++i) {
+      const double own = windows_[k].weight(dosing.knots, dosing.amount[i]);
+      total += own;
+      squares += square(own);
+    }
+    return squares / square(total);
+  }
   double score(size_t k, size_t i, double weight) const {
     return mu[k][i] + weight * (y[i] - mu_own_[i]);
   }
@@ -121,6 +132,7 @@ Contrast Dose::contrast(const Record& rows, size_t arm, const std::string& targe
   require(arm >= 1 && arm < table.doses() && target == "all", "there is no such effect");
   const Followed followed(rows, table.sampling.rows);
   Contrast out(table.sampling);
+  out.least_imbalance_error = std::sqrt(table.scarcity(0) + table.scarcity(arm));
   for (size_t i = 0; i < table.sampling.rows; ++i) {
     const double control = table.weight(0, i);
     const double treated = table.weight(arm, i);

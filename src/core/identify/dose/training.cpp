@@ -145,10 +145,6 @@ class DoseStart {
   Curves curves_;
 };
 
-DoseStart on_all_rows(const Study& study, const Settings& settings) {
-  return {study, settings, first_rows(study.size()), settings.seed.stream("final")};
-}
-
 }  // namespace
 
 FoldFit Dose::train_fold(const Study& study, const Settings& settings, size_t fold) const {
@@ -158,21 +154,19 @@ FoldFit Dose::train_fold(const Study& study, const Settings& settings, size_t fo
   return {start.nuisances(), fold_path(study, settings, start.target(), seed)};
 }
 
-Path Dose::train_final(const Study& study, const Settings& settings,
-                       const std::vector<FoldFit>& folds) const {
-  if (folds.size() == 1) return folds[0].path;
-  return final_path(study, settings, folds, on_all_rows(study, settings).target());
-}
-
-EffectSpread Dose::train_spread(const Study& study, const Settings& settings,
-                                const std::vector<FoldFit>& folds, const Path& /*path*/) const {
-  const DoseStart start = on_all_rows(study, settings);
-  EffectSpread spread;
-  for (const FoldFit& fold : folds) spread.folds.push_back(fold.path.points[0].effect);
-  spread.rest = start.deviations(spread.unit);
-  if (settings.second.effect.kind != "mlp" || !starts_from_sparse_sum(settings.second.effect))
-    spread.centre = start.effects();
-  return spread;
+FinalFit Dose::train_final(const Study& study, const Settings& settings,
+                           const std::vector<FoldFit>& folds) const {
+  const DoseStart start(study, settings, first_rows(study.size()), settings.seed.stream("final"));
+  const auto spread = [&] {
+    EffectSpread own;
+    for (const FoldFit& fold : folds) own.folds.push_back(fold.path.points[0].effect);
+    own.rest = start.deviations(own.unit);
+    if (settings.second.effect.kind != "mlp" || !starts_from_sparse_sum(settings.second.effect))
+      own.centre = start.effects();
+    return own;
+  };
+  return final_fit(
+      folds, [&] { return final_path(study, settings, folds, start.target()); }, spread);
 }
 
 Predictions Dose::predict(const Nuisances& models, const Study& study, const Rows& rows,

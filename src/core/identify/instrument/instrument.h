@@ -12,16 +12,15 @@ namespace ptcate {
 class Instrumented : public Identification {
  public:
   FoldFit train_fold(const Study& study, const Settings& settings, size_t fold) const override;
-  Path train_final(const Study& study, const Settings& settings,
-                   const std::vector<FoldFit>& folds) const override;
-  EffectSpread train_spread(const Study& study, const Settings& settings,
-                            const std::vector<FoldFit>& folds, const Path& path) const override;
+  FinalFit train_final(const Study& study, const Settings& settings,
+                       const std::vector<FoldFit>& folds) const override;
 
   Predictions predict(const Nuisances& models, const Study& study, const Rows& rows,
                       size_t fold) const override;
   NewRows predict_new(const Nuisances& models, const Study& study,
                       const Settings& settings) const override;
 
+  Record survey(const Study& study) const override { return offer_.survey(study); }
   Record settle(const Record& rows, const Clipping& clipping) const override {
     return offer_.settle(rows, clipping);
   }

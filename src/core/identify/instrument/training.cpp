@@ -40,25 +40,21 @@ FoldFit Instrumented::train_fold(const Study& study, const Settings& settings, s
   return {std::move(start.nuisances), std::move(*path)};
 }
 
-Path Instrumented::train_final(const Study& study, const Settings& settings,
-                               const std::vector<FoldFit>& folds) const {
-  if (folds.size() == 1) return folds[0].path;
-  const ComplierEffects effects =
-      cross_fitted_effects(study, settings, folds, final_units(study, settings), {});
-  std::optional<Path> path =
-      scarce_offer_path(study, settings, effects, settings.seed.stream("final"));
-  if (!path) return final_path(study, settings, folds, effects.target);
-  report_work();
-  return std::move(*path);
-}
-
-EffectSpread Instrumented::train_spread(const Study& study, const Settings& settings,
-                                        const std::vector<FoldFit>& folds,
-                                        const Path& /*path*/) const {
+FinalFit Instrumented::train_final(const Study& study, const Settings& settings,
+                                   const std::vector<FoldFit>& folds) const {
   const Units units = final_units(study, settings);
-  return spread_of(study, folds, settings, units, [&](const Rows& doubted) -> AveragedEffects {
-    ComplierEffects effects = cross_fitted_effects(study, settings, folds, units, doubted);
-    return {std::move(effects.target.values), {std::move(effects.variance)}};
+  const Rows doubted = doubted_places(study, units, settings);
+  const ComplierEffects effects = cross_fitted_effects(study, settings, folds, units, doubted);
+  const auto path = [&] {
+    std::optional<Path> scarce =
+        scarce_offer_path(study, settings, effects, settings.seed.stream("final"));
+    if (!scarce) return final_path(study, settings, folds, effects.target);
+    report_work();
+    return std::move(*scarce);
+  };
+  return final_fit(folds, path, [&] {
+    return spread_of(study, folds, settings, units.subset(doubted),
+                     {pick_each(effects.target.values, doubted), {effects.variance}});
   });
 }
 

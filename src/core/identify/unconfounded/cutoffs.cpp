@@ -1,5 +1,7 @@
 #include "core/identify/unconfounded/cutoffs.h"
 
+#include "core/identify/identification.h"
+
 #include <set>
 
 namespace ptcate {
@@ -16,11 +18,6 @@ bool is_telling(const Sampling& sampling, const Rows& lowest, double usual) {
 }
 
 }  // namespace
-
-double least_propensity(size_t rows, double usual) {
-  const auto count = static_cast<double>(rows);
-  return std::min(usual / 5, 5 / (std::sqrt(count) * std::log(count)));
-}
 
 double support_cutoff(const Sampling& sampling, const PerRow<int32_t>& given,
                       const PerRow<double>& propensity, size_t arm, bool is_known) {

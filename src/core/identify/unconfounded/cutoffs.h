@@ -5,10 +5,6 @@
 
 namespace ptcate {
 
-// The least propensity that this many rows can work with (Gruber et al., 2022). An arm that is rare
-// everywhere is no failure of overlap, so it is at most a fifth of the arm's `usual` propensity.
-double least_propensity(size_t rows, double usual);
-
 // Rows whose propensity for the arm is below the result lack support in it.
 //
 // A model's propensities are least exact near 0, so they only rank the rows. The lowest are without

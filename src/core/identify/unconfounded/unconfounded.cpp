@@ -5,6 +5,7 @@
 #include "core/evaluate/overlap.h"
 #include "core/identify/follow_up.h"
 #include "core/identify/unconfounded/cutoffs.h"
+#include "core/identify/unconfounded/deserts.h"
 
 namespace ptcate {
 namespace {
@@ -90,6 +91,13 @@ Predictions Unconfounded::predict(const Nuisances& models, const Study& study, c
   if (study.propensity.empty() || study.propensity[0].rows > 1)
     predictions["propensity"] = std::move(estimates.propensity);
   return predictions;
+}
+
+Record Unconfounded::survey(const Study& study) const {
+  Record fields;
+  std::vector<int32_t> deserted = deserted_rows(study);
+  if (!deserted.empty()) fields.add("deserted", Record(std::move(deserted)));
+  return fields;
 }
 
 Record Unconfounded::settle(const Record& rows, const Clipping& clipping) const {

@@ -2,7 +2,8 @@
 // inverse propensity weighting, and a target tilts them by a function of the propensities (Li,
 // Morgan and Zaslavsky, 2018; for several arms, Li and Li, 2019).
 //
-// Its fields of `rows` are, by arm, `mu`, `propensity` and `cutoffs`, and the `clip`.
+// Its fields of `rows` are, by arm, `mu`, `propensity` and `cutoffs`, the `clip`, and where
+// there are deserts, `deserted`.
 #pragma once
 
 #include "core/identify/identification.h"
@@ -14,13 +15,9 @@ class Unconfounded : public Identification {
   FoldFit train_fold(const Study& study, const Settings& settings, size_t fold) const override {
     return fit_fold(study, settings, fold);
   }
-  Path train_final(const Study& study, const Settings& settings,
-                   const std::vector<FoldFit>& folds) const override {
+  FinalFit train_final(const Study& study, const Settings& settings,
+                       const std::vector<FoldFit>& folds) const override {
     return fit_final(study, settings, folds);
-  }
-  EffectSpread train_spread(const Study& study, const Settings& settings,
-                            const std::vector<FoldFit>& folds, const Path& path) const override {
-    return fit_effect_spread(study, folds, path, settings);
   }
 
   Predictions predict(const Nuisances& models, const Study& study, const Rows& rows,
@@ -28,6 +25,7 @@ class Unconfounded : public Identification {
   NewRows predict_new(const Nuisances& models, const Study& study,
                       const Settings& settings) const override;
 
+  Record survey(const Study& study) const override;
   Record settle(const Record& rows, const Clipping& clipping) const override;
 
   Scores scores(const Record& rows) const override;

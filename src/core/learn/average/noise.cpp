@@ -15,6 +15,9 @@ constexpr double kMostVarianceKept = 0.8;
 // In median absolute residuals: 1.7 standard deviations of normal noise.
 constexpr double kHuberBound = 2.5;
 constexpr int kMostHalfPowers = 6;
+// No explanation holds exactly, so rows without noise must not settle the effects of all the
+// others. Each row's variance counts as larger by this share of the mean one.
+constexpr double kMisfit = 0.1;
 
 Doubles powers(const Doubles& log_sizes, double power) {
   Doubles values(log_sizes.size());
@@ -77,12 +80,16 @@ double variance_of_mean(const Doubles& residual, const Doubles& precision,
 }
 
 Doubles precisions(const Doubles& log_sizes, const Doubles& residual, const Doubles& leverage) {
-  const Doubles step = powers(log_sizes, -0.5);
-  Doubles best(residual.size(), 1);
+  const Doubles step = powers(log_sizes, 0.5);
+  Doubles variances(residual.size(), 1);
+  Doubles best = variances;
   double least = variance_of_mean(residual, best, leverage);
   for (int steps = 0; steps < kMostHalfPowers; ++steps) {
-    Doubles next = best;
-    for (size_t i = 0; i < next.size(); ++i) next[i] *= step[i];
+    double mean = 0;
+    for (size_t i = 0; i < variances.size(); ++i)
+      mean += (variances[i] *= step[i]) / static_cast<double>(variances.size());
+    Doubles next(variances.size());
+    for (size_t i = 0; i < next.size(); ++i) next[i] = 1 / (variances[i] / mean + kMisfit);
     const double variance = variance_of_mean(residual, next, leverage);
     if (!(variance < least)) break;
     least = variance;

@@ -206,9 +206,13 @@ Average average_regressions(const Population& population, const Rows& places, co
         static_cast<float>(count * square(errors[i]) / independent / (units.weight[i] + 1e-30));
   // Cross-products summed in floats cannot resolve less.
   const double least = 3e-3 * std::max(1.0, 1e-3 * std::abs(sample.centre) / sample.scale);
-  const double unit = std::max(
-      std::sqrt(std::max(independent, sum_of_squared_totals(errors, units.cluster))) / count,
-      least);
+  // Where rows of much weight have next to no noise, the mean is surer than any other column.
+  double modelled = 0;
+  for (size_t i = 0; i < errors.size(); ++i)
+    modelled += square(errors[i]) / (units.weight[i] + 1e-30);
+  const double variance =
+      std::max({independent, modelled, sum_of_squared_totals(errors, units.cluster)});
+  const double unit = std::max(std::sqrt(variance) / count, least);
 
   const Regression regression =
       regression_of(design, sums_of(design, places, squares), unit, population.odds_of_variation);

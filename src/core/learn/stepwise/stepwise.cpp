@@ -59,11 +59,37 @@ void add_neighbours(const Term& term, const Binning& binning, std::set<Term>& ou
   }
 }
 
+// Remembers how much each parent's best child promised, so that most rounds scan only the hopeful
+// parents (Friedman, 1993).
+class Promises {
+ public:
+  Terms hopeful(Terms parents) const {
+    const auto promise = [this](const Term& parent) {
+      const auto found = gains_.find(parent);
+      return found == gains_.end() ? HUGE_VAL : found->second;
+    };
+    const auto is_new = [&](const Term& parent) { return promise(parent) == HUGE_VAL; };
+    const auto fresh = static_cast<size_t>(std::count_if(parents.begin(), parents.end(), is_new));
+    std::stable_sort(parents.begin(), parents.end(),
+                     [&](const Term& a, const Term& b) { return promise(a) > promise(b); });
+    parents.resize(std::min(parents.size(), padded(fresh + kPad / 2)));
+    return parents;
+  }
+
+  void note(const Terms& parents, const std::vector<Proposal>& proposals) {
+    for (const Term& parent : parents) gains_[parent] = parent.empty() ? HUGE_VAL : -HUGE_VAL;
+    for (const Proposal& proposal : proposals) {
+      double& best = gains_[*proposal.parent];
+      best = std::max(best, proposal.gain);
+    }
+  }
+
+ private:
+  std::map<Term, double> gains_;
+};
+
 // Takes the best proposals, but few per covariate: those of one covariate mostly say the same.
-void add_proposals(std::vector<Proposal> proposals, const TermPenalty& penalty,
-                   const ArmContrast& shared, double noise, std::set<Term>& out) {
-  for (Proposal& proposal : proposals)
-    proposal.gain -= noise * penalty.of(times(*proposal.parent, proposal.factors[0]), shared);
+void add_proposals(std::vector<Proposal> proposals, std::set<Term>& out) {
   std::stable_sort(proposals.begin(), proposals.end(),
                    [](const Proposal& a, const Proposal& b) { return a.gain > b.gain; });
   std::map<uint32_t, size_t> uses;
@@ -97,6 +123,7 @@ std::vector<Pick> search(const Sample& sample, const Binning& binning,
     picks.push_back({{}, contrast});
   std::set<Term> terms{{}};
   std::vector<Floats> store;
+  Promises promises;
   bool stalled = false;
   for (size_t count = 0; count < kMostRounds; ++count) {
     SubsetSearch round(data, contrasts, {terms.begin(), terms.end()}, store);
@@ -110,9 +137,15 @@ std::vector<Pick> search(const Sample& sample, const Binning& binning,
       for (const Term& term : terms_of(picks)) add_neighbours(term, binning, terms);
     }
     const double noise = round.noise(sample.size());
-    const Terms parents = parents_of(picks, binning, stalled || count == 2 ? lines : Terms());
-    add_proposals(scanner.scan(parents, round.residual(), 4 * noise), penalty, contrasts[0], noise,
-                  terms);
+    const bool scans_all = stalled || count == 2;
+    Terms parents = parents_of(picks, binning, scans_all ? lines : Terms());
+    if (!scans_all) parents = promises.hopeful(std::move(parents));
+    std::vector<Proposal> proposals = scanner.scan(parents, round.residual(), 4 * noise);
+    for (Proposal& proposal : proposals)
+      proposal.gain -=
+          noise * penalty.of(times(*proposal.parent, proposal.factors[0]), contrasts[0]);
+    promises.note(parents, proposals);
+    add_proposals(std::move(proposals), terms);
   }
   return picks;
 }

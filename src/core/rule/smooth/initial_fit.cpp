@@ -127,7 +127,12 @@ void start_network(InitialFit& fit, const RuleProblem& problem) {
       starts_from_sparse_sum(learner)
           ? correction_plans(learner, inputs, rows, problem.target.is_smooth)
           : plans_for(learner, inputs, rows);
-  for (NetworkPlan& plan : plans) plan.architecture.outputs = residual.size();
+  const bool is_near_enough =
+      starts_from_sparse_sum(learner) && problem.target.is_smooth && !problem.settings.needs_alpha;
+  for (NetworkPlan& plan : plans) {
+    plan.architecture.outputs = residual.size();
+    if (is_near_enough) plan.schedule.steps = 0;
+  }
   TunedNetwork tuned = train_best(plans, objective, fit.split, problem.seed.stream("network"));
   fit.plan = std::move(tuned.plan);
   fit.trained = std::move(tuned.trained);

@@ -9,9 +9,11 @@
 namespace ptcate {
 namespace {
 
-// Where g starts from a sparse sum there is little to retarget, so one floor, chosen here, serves
-// the path.
-constexpr double kFloorSearchGamma = 0.9;
+// Where g starts from a sparse sum there is little to retarget, and the floor hardly matters.
+Doubles floors_to_try(const RuleSettings& settings) {
+  if (!starts_from_sparse_sum(settings.effect)) return settings.floors;
+  return {settings.floors[settings.floors.size() / 2]};
+}
 
 struct Candidate {
   Trained g;
@@ -28,23 +30,16 @@ class PathFitter {
         steps_(steps),
         settings_(settings),
         seed_(seed),
-        first_alphas_(settings.needs_alpha || settings.gammas.size() > 1 ? settings.floors.size()
-                                                                         : 0) {
+        floors_(floors_to_try(settings)),
+        first_alphas_(settings.needs_alpha || settings.gammas.size() > 1 ? floors_.size() : 0) {
     run_jobs(first_alphas_.size(), [&](size_t floor) {
       first_alphas_[floor] =
-          steps.fit_alpha(initial.trained.network, settings.floors[floor], seed.stream("alpha"));
+          steps.fit_alpha(initial.trained.network, floors_[floor], seed.stream("alpha"));
     });
-    if (settings.gammas.size() > 1 && starts_from_sparse_sum(settings.effect))
-      searched_ = best_floor(kFloorSearchGamma);
   }
 
-  Candidate at(double gamma) const {
-    if (gamma == 0) return unretargeted();
-    if (searched_)
-      return gamma == kFloorSearchGamma ? *searched_
-                                        : retarget(gamma, searched_->floor, initial_.split);
-    return best_floor(gamma);
-  }
+  Candidate at(double gamma) const { return gamma == 0 ? unretargeted() : best_floor(gamma); }
+  double floor_of(const Candidate& fit) const { return floors_[fit.floor]; }
 
   // A linear g needs no validation rows once its floor is chosen, so it can learn from them too.
   Candidate on_all_rows(const Candidate& chosen, double gamma) const {
@@ -66,18 +61,18 @@ class PathFitter {
     Candidate fit{initial_.trained, first_alphas_[floor].network, floor, 0};
     for (size_t round = 0; round < settings_.iterations; ++round) {
       if (round > 0)
-        fit.alpha = steps_
-                        .fit_alpha(fit.g.network, settings_.floors[floor],
-                                   seed_.stream("alpha").child(round))
-                        .network;
-      fit.g = steps_.refit(fit.g.network, fit.alpha, settings_.floors[floor], gamma, rows,
+        fit.alpha =
+            steps_.fit_alpha(fit.g.network, floors_[floor], seed_.stream("alpha").child(round))
+                .network;
+      fit.g = steps_.refit(fit.g.network, fit.alpha, floors_[floor], gamma, rows,
                            seed_.stream("effect").child(round));
     }
     return fit;
   }
 
   Candidate best_floor(double gamma) const {
-    std::vector<Candidate> candidates(settings_.floors.size());
+    if (floors_.size() == 1) return retarget(gamma, 0, initial_.split);
+    std::vector<Candidate> candidates(floors_.size());
     run_jobs(candidates.size(), [&](size_t floor) {
       candidates[floor] = retarget(gamma, floor, initial_.split);
       candidates[floor].loss = steps_.unsmoothed_loss(candidates[floor].g.network, gamma);
@@ -91,8 +86,8 @@ class PathFitter {
   const Retargeter& steps_;
   const RuleSettings& settings_;
   Seed seed_;
+  Doubles floors_;
   std::vector<Trained> first_alphas_;
-  std::optional<Candidate> searched_;
 };
 
 Model alpha_model(const InitialFit& initial, const Network& network) {
@@ -141,7 +136,7 @@ Path fit_smooth_path(const RuleProblem& problem) {
     PathPoint& point = path.points[place];
     point = {initial.model(fit.g.network),
              alpha_model(initial, fit.alpha),
-             settings.floors[fit.floor],
+             fitter.floor_of(fit),
              plain.tolls,
              fit.g.history,
              plain.loads,
