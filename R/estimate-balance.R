@@ -38,12 +38,14 @@ balance <- function(fit, target = "all") {
   }
   columns_of <- function(j) compared_columns(covariates[[j]], names(covariates)[j])
   variables <- unlist(Map(compared_names, covariates, names(covariates)), use.names = FALSE)
-  parts <- identification_family(fit)$balance(fit, target, variables, columns_of, length(covariates))
+  balance_of <- identification_family(fit)$balance
+  parts <- balance_of(fit, target, variables, columns_of, length(covariates))
+  about <- replace(about_effects(fit, target), names(parts$about), parts$about)
   caution_unknown_in_arm(unique(parts$table$variable[is.na(parts$table$before)]))
   structure(
     parts$table,
-    sizes = parts$sizes, about = replace(about_effects(fit, target), names(parts$about), parts$about),
-    overlap = caution_target(fit, target), class = c("ptcate_balance", "data.frame")
+    sizes = parts$sizes, about = about, overlap = caution_target(fit, target),
+    class = c("ptcate_balance", "data.frame")
   )
 }
 

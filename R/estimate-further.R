@@ -51,9 +51,8 @@ further_lines <- function(fit, judgement) {
   if (all(fit$results$all$shares[gamma_index(fit, NULL), ] == 0)) {
     arm <- leading_treatments(fit, judgement, 1)
     changes <- lapply(fit$results$also, function(own) with_interval(own$effects$all)[arm, ])
-    title <- paste0(
-      "Other effects of ", arm_words(compared_in(fit))[arm + 1], ", ", target_words(fit)[["all"]], ":"
-    )
+    treatment <- arm_words(compared_in(fit))[arm + 1]
+    title <- paste0("Other effects of ", treatment, ", ", target_words(fit)[["all"]], ":")
   }
   c(title, unlist(use.names = FALSE, Map(fit$also, changes, f = function(outcome, change) {
     paste0(

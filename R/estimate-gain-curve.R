@@ -73,12 +73,6 @@ priced_rows <- function(fit, newdata, given) {
   rows
 }
 
-# A part of a diagnostic is a plain data frame, since its attributes describe the whole.
-plain_part <- function(x, ...) {
-  attributes(x) <- list(names = names(x), row.names = attr(x, "row.names"), class = "data.frame")
-  x[...]
-}
-
 #' @export
 `[.ptcate_gain_curve` <- function(x, ...) plain_part(x, ...)
 

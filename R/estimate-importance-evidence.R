@@ -24,7 +24,8 @@ importance_evidence <- function(fit) {
   models <- fit[["spread"]][["folds"]]
   shuffles <- if (length(models) > 1) min(affordable %/% count, most_shuffles) else 0
   effects <- if (shuffles > 0) out_of_fold_effects(table, fit, models, rows$fold)
-  evidence <- do.call(rbind, Map(names, slope_p_values(fit, rows, table), f = function(name, slopes) {
+  p_values <- slope_p_values(fit, rows, table)
+  evidence <- do.call(rbind, Map(names, p_values, f = function(name, slopes) {
     shuffled <- lapply(seq_len(shuffles), function(step) {
       out_of_fold_effects(shifted(table, name, step), fit, models, rows$fold)
     })

@@ -105,7 +105,8 @@ caution_lost_terms <- function(fit, slopes) {
       "aliased",
       paste0(
         "There is no estimate for ", listed(ticked(aliased)), ", which other terms determine",
-        if (any(slopes$weakness != 0) || is_weak_instrument(fit)) " or too few compliers inform", "."
+        if (any(slopes$weakness != 0) || is_weak_instrument(fit)) " or too few compliers inform",
+        "."
       ),
       "Leave it out of `terms`."
     )

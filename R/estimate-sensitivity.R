@@ -24,7 +24,7 @@
 #' It is that of the verdict (see [summary.ptcate()]), whatever `target` and `by` are. A confounder
 #' could change which untargeted rule is best, so the bounds hold against every one of them; under
 #' several limits, against the lotteries that lean to two arms or might be the best. A gain that is
-#' not above 0 has a robustness of 0, and that of a rule that is the baseline is not printed or drawn.
+#' not above 0 has a robustness of 0. That of a rule that is the baseline is not printed or drawn.
 #'
 #' @section Benchmarks:
 #' The default learners are cross-fitted on all covariates, and again without those named. The

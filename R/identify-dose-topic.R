@@ -1,8 +1,8 @@
 #' Decide how much: continuous doses
 #'
 #' `ptcate(dose = amount)` learns each row's curve in an amount, such as a discount, an incentive or
-#' a drug's dose, and advises one of `doses` for each. It assumes that the covariates hold everything
-#' that drives both the amount and the outcome. Randomised amounts guarantee that.
+#' a drug's dose, and advises one of `doses` for each. It assumes that the covariates hold all that
+#' drives both the amount and the outcome. Randomised amounts guarantee that.
 #'
 #' @section The doses:
 #' `doses` are the amounts on offer, up to 20. The first is the reference, against which effects and
@@ -49,8 +49,8 @@
 #' @section Support:
 #' A row lacks a dose if rows like it get that amount less than `3 / sqrt(n)` times as often as all
 #' rows do, kept between 0.02 and 0.1. The rule never advises it that dose, even if it is the
-#' reference. A tree gives a leaf only the doses that 99% of its rows have. Effects at such doses are
-#' extrapolations, and the printout says where the average curve is not identified.
+#' reference. A tree gives a leaf only the doses that 99% of its rows have. Effects at such doses
+#' are extrapolations, and the printout says where the average curve is not identified.
 #'
 #' @references Kennedy, E. H., Ma, Z., McHugh, M. D. and Small, D. S. (2017). Non-parametric methods
 #'   for doubly robust estimation of continuous treatment effects. JRSS B, 79, 1229-1245.

@@ -132,8 +132,8 @@ plot_limits <- function(fit) {
     plot_labels(
       "Bound", "Gain per row, net of cost",
       c(
-        gain_caption(about_effects(fit)), "One bound moves, without retraining, on one split of the",
-        "rows. Band: 95% interval. Point: the fitted rule, on all splits."
+        gain_caption(about_effects(fit)), "One bound moves, without retraining, on one split",
+        "of the rows. Band: 95% interval. Point: the fitted rule, on all splits."
       ),
       is_in_sample(fit), overlap_notice(fit$results$overlap, fit)
     )

@@ -37,7 +37,8 @@ with_robustness <- function(lines, fit) {
   gain <- utils::tail(values, 1)
   c(lines[!lines %in% identification_family(fit)$assumption(fit)], paste0(
     "A hidden confounder could erase ", if (length(fit$arms) == 2) "it" else "the firmest",
-    " by explaining ", strength_text(max(effects)), " of the variance left in outcome and treatment",
+    " by explaining ", strength_text(max(effects)),
+    " of the variance left in outcome and treatment",
     if (isTRUE(gain > 0)) paste0(" (the gain: ", strength_text(gain), ")"), "; see sensitivity()."
   ))
 }
@@ -72,7 +73,8 @@ print.ptcate_sensitivity <- function(x, ...) {
   amounts <- function(values) ifelse(is.na(values), "NA", unlist(Map(fixed, values, decimals)))
   print_lines(attr(x, "overlap"), about$notices, paste0(
     "The strength of hidden confounding that would overturn the ", effect_title(about), ", ",
-    against_text(about), if (about$has_gain) paste(", and the rule's gain over", about$baseline), ":"
+    against_text(about),
+    if (about$has_gain) paste(", and the rule's gain over", about$baseline), ":"
   ))
   print_table <- function(columns) {
     lines <- text_table(c(list(" " = finding_labels(x)), columns))
@@ -147,8 +149,7 @@ print_benchmarks <- function(marks) {
   ranges <- function(shares) {
     vapply(split(shares, factor(marks$benchmark, labels)), strength_range, "")
   }
-  print_lines("", "What measured covariates explain, beyond the others:")
-  cat(sep = "\n", text_table(list(
+  print_lines("", "What measured covariates explain, beyond the others:", text_table(list(
     benchmark = labels, outcome = ranges(marks$strength_outcome),
     treatment = ranges(marks$strength_treatment)
   )))
@@ -204,7 +205,8 @@ plot.ptcate_sensitivity <- function(x, ...) {
       "Share of the unexplained treatment that a confounder explains", "Share of the outcome",
       c(
         "Grey: the bound that moves towards 0. Beyond the solid line, a confounder could erase",
-        "the estimate.", unshown_text(sum(are_findings(x)) - length(shown), "no estimate or no room")
+        "the estimate.",
+        unshown_text(sum(are_findings(x)) - length(shown), "no estimate or no room")
       ),
       overlap = attr(x, "overlap")
     )

@@ -53,6 +53,12 @@ interval_columns <- function(table, level, decimals) {
   rlang::set_names(columns, c("estimate", "s.e.", paste(level_text(level), "from"), "to"))
 }
 
+# A part of a result is a plain data frame, since its attributes describe the whole.
+plain_part <- function(x, ...) {
+  attributes(x) <- list(names = names(x), row.names = attr(x, "row.names"), class = "data.frame")
+  x[...]
+}
+
 #' @export
 `[.ptcate_groups` <- function(x, ...) plain_part(x, ...)
 

@@ -35,12 +35,13 @@ rule_columns <- function(table, runs, others) {
   faces <- vapply(runs, function(run) run[which.max(table$selected[run])], 0L)
   shown <- table[c(faces, others), ]
   amounts <- shown[c("value", "std_error", "gain", "gain_std_error")]
+  names(amounts) <- c("value", "s.e.", "gain", "s.e.")
   c(
     list(
       rule = c(vapply(runs, run_label, "", table), blanket_labels(table)[others]),
       treats = share_text(shown$share_treated)
     ),
-    rlang::set_names(lapply(amounts, fixed, value_decimals(table)), c("value", "s.e.", "gain", "s.e."))
+    lapply(amounts, fixed, value_decimals(table))
   )
 }
 

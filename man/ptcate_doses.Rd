@@ -17,8 +17,8 @@
 }
 \description{
 \code{ptcate(dose = amount)} learns each row's curve in an amount, such as a discount, an incentive or
-a drug's dose, and advises one of \code{doses} for each. It assumes that the covariates hold everything
-that drives both the amount and the outcome. Randomised amounts guarantee that.
+a drug's dose, and advises one of \code{doses} for each. It assumes that the covariates hold all that
+drives both the amount and the outcome. Randomised amounts guarantee that.
 }
 \section{The doses}{
 
@@ -74,8 +74,8 @@ cross-fitted on those rows.
 
 A row lacks a dose if rows like it get that amount less than \code{3 / sqrt(n)} times as often as all
 rows do, kept between 0.02 and 0.1. The rule never advises it that dose, even if it is the
-reference. A tree gives a leaf only the doses that 99\% of its rows have. Effects at such doses are
-extrapolations, and the printout says where the average curve is not identified.
+reference. A tree gives a leaf only the doses that 99\% of its rows have. Effects at such doses
+are extrapolations, and the printout says where the average curve is not identified.
 }
 
 \examples{

@@ -85,7 +85,7 @@ interval as the strength goes to 0 (Imbens and Manski, 2004).
 It is that of the verdict (see \code{\link[=summary.ptcate]{summary.ptcate()}}), whatever \code{target} and \code{by} are. A confounder
 could change which untargeted rule is best, so the bounds hold against every one of them; under
 several limits, against the lotteries that lean to two arms or might be the best. A gain that is
-not above 0 has a robustness of 0, and that of a rule that is the baseline is not printed or drawn.
+not above 0 has a robustness of 0. That of a rule that is the baseline is not printed or drawn.
 }
 
 \section{Benchmarks}{

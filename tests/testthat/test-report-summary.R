@@ -56,7 +56,7 @@ test_that("a fit of doses prints its whole curve, and the value of the amounts g
   lines <- printed(fit)
   effects <- scan(text = sub("effect", "", grep("^ +effect ", lines, value = TRUE)), quiet = TRUE)
   expect_equal(effects, average_effect(fit)$estimate, tolerance = 0.01)
-  given <- sub(".* ([0-9.]+) by the amounts.*", "\\1", gsub(" +", " ", paste(lines, collapse = " ")))
+  given <- sub(".* ([0-9.]+) +by +the +amounts.*", "\\1", paste(lines, collapse = " "))
   values <- policy_value(fit)
   expect_equal(as.double(given), values$value[values$rule == "observed"], tolerance = 0.01)
   expect_lte(max(nchar(printed(rule(fit)))), 80)
