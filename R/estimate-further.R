@@ -2,6 +2,7 @@
 
 # The fit with the further `outcome` in the place of its own. Its rule and costs stay.
 seen_by_outcome <- function(fit, outcome) {
+  outcome <- readable_argument(outcome, "outcome")
   if (is.null(outcome) || identical(outcome, fit$outcome$name) ||
         identical(outcome, fit$outcome$reading[["cause"]])) {
     return(fit)

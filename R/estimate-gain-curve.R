@@ -31,13 +31,9 @@ gain_curve <- function(fit, newdata = NULL, gamma = NULL, shares = 0:100 / 100, 
   given <- rlang::enquos(...)
   check_dots(given, names(formals(gain_curve)), scoring_roles)
   fit <- open_fit(fit)
-  if (!is_numbers(shares) || length(shares) == 0 || any(shares < 0 | shares > 1)) {
-    fail_argument("shares", "numbers within [0, 1]", shares)
-  }
+  check_places(shares, "shares", 1, "numbers within [0, 1]")
+  if (!is.null(spend)) check_places(spend, "spend", Inf, "numbers that are not negative")
   index <- gamma_index(fit, gamma)
-  if (!is.null(spend) && (!is_numbers(spend) || length(spend) == 0 || any(spend < 0))) {
-    fail_argument("spend", "numbers that are not negative", spend)
-  }
   rows <- priced_rows(fit, newdata, given)
   overlap <- overlap_of(rows)
   caution_overlap(overlap, fit, "the gain curve")
@@ -59,6 +55,12 @@ gain_curve <- function(fit, newdata = NULL, gamma = NULL, shares = 0:100 / 100, 
     in_sample = is_in_sample(fit, newdata), overlap = overlap_notice(overlap, fit),
     about = about_effects(fit), class = c("ptcate_gain_curve", "data.frame")
   )
+}
+
+check_places <- function(places, arg, most, expected) {
+  if (!is_numbers(places) || length(places) == 0 || any(places < 0 | places > most)) {
+    fail_argument(arg, expected, places)
+  }
 }
 
 priced_rows <- function(fit, newdata, given) {

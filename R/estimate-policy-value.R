@@ -65,6 +65,7 @@ policy_value <- function(fit, newdata = NULL, baseline = "none", ..., outcome = 
   given <- rlang::enquos(...)
   check_dots(given, names(formals(policy_value)), scoring_roles)
   main <- open_fit(fit)
+  by <- readable_argument(by, "by")
   fit <- seen_by_outcome(main, outcome)
   key <- if (is_blanket(baseline)) baseline_key(fit, baseline) else "baseline"
   is_stored <- all(is.null(newdata), ...length() == 0, key != "baseline", is.null(by))

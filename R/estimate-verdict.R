@@ -36,20 +36,18 @@ answer_fields <- function(fit, baseline) {
 # The baseline as in "treating everyone" or, as an order, "treat everyone".
 blanket_text <- function(fit, judgement, is_order = FALSE) {
   shares <- judgement$shares
-  is_lottery <- all(shares < 1) && any(shares > 0)
-  reference <- own_words(fit, "no_one")
-  if (all(shares == 0) && !is.null(reference)) {
-    return(paste(if (is_order) "give" else "giving", reference, "to everyone"))
-  }
-  if ((length(shares) == 1 || all(shares == 0)) && is.null(reference)) {
+  is_lottery <- all(shares < 1, any(shares > 0))
+  # A dose is always named, since its reference need not be none.
+  is_dose <- !is.null(identification_family(fit)$values(fit))
+  if (!is_dose && (length(shares) == 1 || all(shares == 0))) {
     whom <- if (all(shares == 0)) "no one" else "everyone"
     if (is_lottery) whom <- paste(share_text(shares), "at random")
-    return(paste(treating_words(fit)[[if (is_order) "order" else "name"]], whom))
+    return(paste(treating_words(fit)[[c("name", "order")[1 + is_order]]], whom))
   }
-  paste(if (is_order) "give" else "giving", if (is_lottery) {
+  paste(c("giving", "give")[1 + is_order], if (is_lottery) {
     paste(given_text(arm_words(fit)[-1], shares), "at random")
   } else {
-    paste(arm_words(fit)[which.max(shares) + 1], "to everyone")
+    paste(arm_words(fit)[which.max(c(1 - sum(shares), shares))], "to everyone")
   })
 }
 

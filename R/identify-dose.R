@@ -134,14 +134,13 @@ dose_nuisance <- function(fit, type, design) {
 dose_words <- function(fit) {
   doses <- sort(fit$arm_details$doses)
   ends <- dose_labels(range(doses))
-  # A long name would be repeated for every dose in a sentence.
-  column <- if (nchar(dose_name(fit)) > 12) "dose" else dose_name(fit)
   list(
     subject = paste0(
       "effects of ", dose_name(fit), " against ", fit$arms[1], " (reference)"
     ),
     tally = paste(length(doses), "doses from", ends[1], "to", ends[2]),
-    column = column, no_one = paste(column, "=", fit$arms[1]),
+    # A long name would be repeated for every dose in a sentence.
+    column = if (nchar(dose_name(fit)) > 12) "dose" else dose_name(fit),
     observed = "the amounts given",
     outcome = paste("curves at", length(fit$arm_details$knots$amounts), "knots"),
     propensity = "the amount's distribution, given scores of the covariates",

@@ -29,7 +29,7 @@
 #   model_outputs(fit)                    the most that a nuisance model may have
 #   averages(table, fit, is_identified, scale, level)  the result of average_effect()
 #   balance(fit, target, variables, columns_of, count)  that of balance(), in parts
-#   plot_overlap(fit)
+#   plot_overlap(fit)                     the plot of that name
 #   lacked                                words for rows without counterparts
 
 # The arguments that say what a row was given.

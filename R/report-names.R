@@ -1,7 +1,7 @@
 # How printouts and plots name the arms and the outcome, and which of many arms they show.
 
 are_codes <- function(arms) {
-  all(grepl("^(-?[0-9.]+|TRUE|FALSE)$", arms))
+  all(grepl("^(-?[0-9.]+(e[+-][0-9]+)?|TRUE|FALSE)$", arms))
 }
 
 # An arm such as 1 or TRUE means nothing without its column.

@@ -9,9 +9,8 @@
 #' @param data Data frame: the training data in their order, to keep their other columns beside the
 #'   out-of-fold values.
 #' @param newdata Data frame of new rows.
-#' @param ... For `augment()`, `cost`, `budget`, `price` and `weights` as in
-#'   [predict.ptcate()]. Anything else is an
-#'   error.
+#' @param ... For `augment()`, `cost`, `budget`, `price`, `weights` and `key` as in
+#'   [predict.ptcate()]. Anything else is an error.
 #' @return
 #' * `tidy()`: `term` and `estimate` from [coef.ptcate()], or the table of [policy_value()] with
 #'   each rule and its value also under broom's names `term`, `estimate` and `std.error`.
@@ -104,9 +103,8 @@ glanced_effects <- function(average) {
 #' @rdname tidy.ptcate
 #' @export
 augment.ptcate <- function(x, newdata = NULL, data = NULL, gamma = NULL, ...) {
-  check_dots(
-    rlang::enquos(...), names(formals(augment.ptcate)), c("cost", "budget", "price", "weights")
-  )
+  passed <- c("cost", "budget", "price", "weights", "key")
+  check_dots(rlang::enquos(...), names(formals(augment.ptcate)), passed)
   x <- open_fit(x)
   effect <- predict(x, newdata, gamma = gamma)
   rows <- newdata %||% if (is.null(data)) table_frame(kept_table(x)) else training_rows(x, data)

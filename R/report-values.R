@@ -53,7 +53,7 @@ value_decimals <- function(table) {
 blanket_labels <- function(table) {
   labels <- rule_labels(table)
   is_drawn <- table$rule == "all" & table$share_treated < 1 - 1e-9
-  replace(labels, is_drawn, sub("^all", "random", labels[is_drawn]))
+  paste0(labels, ifelse(is_drawn, " (by lot)", ""))
 }
 
 gamma_runs <- function(table) {

@@ -25,8 +25,8 @@ error of an average effect, so that a gamma means the same in any units. \code{1
 objective.}
 
 \item{alpha_floor}{Numeric vector: candidates for the floor of alpha. The one with the lowest
-unsmoothed objective on validation rows is used, at each gamma; the default effect model
-chooses one for the whole path, at gamma = 0.9.}
+unsmoothed objective on validation rows is used, at each gamma. The default effect model has
+little to retarget, and takes the middle one.}
 
 \item{alpha_model}{A \code{\link[=learner_mlp]{learner_mlp()}} for alpha. Open settings are two ReLU layers of 16 units
 with early stopping.}
@@ -52,7 +52,7 @@ used; the default outcome model is then refitted on all rows, and all rows are s
 \link{ptcate_scale}.}
 
 \item{repeats}{\code{"auto"} or an integer: how often the rows are split into folds. The splits are
-averaged in every estimate. \code{"auto"} splits again while the verdict is close: up to 30 times,
+averaged in every estimate. \code{"auto"} splits again while the verdict is close: up to 14 times,
 fewer beyond 7,000 rows, and 5 with learners written in R.}
 }
 \value{

@@ -80,8 +80,8 @@ average effects that the data identify are shown.
 Neighbouring gammas share a row where their rules give each arm to the same share of rows, within
 a percentage point, and their gains are within a quarter of a standard error. The row has the
 figures of the selected gamma, which is starred, or else of its first. Of many arms, those that
-the rule gives most and the best single one are shown. \code{random} is an arm that a limit lets only
-some have, by lot. The returned tables are complete.
+the rule gives most and the best single one are shown. An arm goes "by lot" where a limit lets
+only some have it. The returned tables are complete.
 }
 
 \examples{

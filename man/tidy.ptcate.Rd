@@ -29,9 +29,8 @@
 
 \item{gamma}{Number on the fit's path. \code{NULL} is the selected one.}
 
-\item{...}{For \code{augment()}, \code{cost}, \code{budget}, \code{price} and \code{weights} as in
-\code{\link[=predict.ptcate]{predict.ptcate()}}. Anything else is an
-error.}
+\item{...}{For \code{augment()}, \code{cost}, \code{budget}, \code{price}, \code{weights} and \code{key} as in
+\code{\link[=predict.ptcate]{predict.ptcate()}}. Anything else is an error.}
 
 \item{conf.int}{Logical: whether to add \code{conf.low} and \code{conf.high} for each rule's value.
 Coefficients have no intervals.}

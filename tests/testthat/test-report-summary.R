@@ -73,8 +73,8 @@ test_that("a rule that treats no one shows the treatment's other effects, and no
 
 test_that("values print in one table, unless the user has changed them", {
   values <- policy_value(plain_fit(budget = 0.3), baseline = "all")
-  expect_match(printed(values)[1], "gain over \"random\"")
-  expect_match(printed(values), "^  random +30% ", all = FALSE)
+  expect_match(printed(values)[1], "gain over \"all (by lot)\"", fixed = TRUE)
+  expect_match(printed(values), "^  all .by lot. +30% ", all = FALSE)
   values$mine <- "kept"
   expect_match(printed(values), "kept", all = FALSE)
 })

@@ -37,3 +37,13 @@ test_that("importance() serves both packages, whichever masks the other", {
   expect_identical(ranger::importance(fit, gamma = 0), importance(fit, gamma = 0))
   expect_identical(ranger::importance(fit = fit), importance(fit))
 })
+
+test_that("augment() draws lots by a key, and a bare name gets a remedy", {
+  tied <- plain_fit(trial, y ~ member, budget = 0.2)
+  rows <- transform(trial, id = 7 * 1:400)
+  expect_identical(
+    augment(tied, rows, key = "id")$.decision, predict(tied, rows, "decision", key = "id")
+  )
+  expect_error(policy_value(fit, by = region), "~column", class = "ptcate_error_argument")
+  expect_error(average_effect(fit, outcome = harm), "~column", class = "ptcate_error_argument")
+})
