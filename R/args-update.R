@@ -108,7 +108,7 @@ ptcate_call <- function(arguments) {
   is_captured <- names(arguments) %in% c(role_arguments, "subset")
   is_due <- vapply(arguments, rlang::is_quosure, TRUE) & !is_captured
   arguments[is_due] <- lapply(arguments[is_due], rlang::eval_tidy)
-  as.call(c(quote(ptcate::ptcate), arguments))
+  as.call(c(quote(ptcate::ptcate), Filter(Negate(is.null), arguments)))
 }
 
 # The formula to fit again, or NULL for the matrix method.

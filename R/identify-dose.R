@@ -10,6 +10,10 @@ dose_identification <- function() {
     read_arms = read_doses,
     read_amounts = amounts_by_dose,
     check = check_dosed,
+    is_sound = is_sound_dosing,
+    row_fields = c(
+      "amount", "units_paid", "mu_own", "propensity_own", "dosing", "knot_shares", "windows"
+    ),
     assumption = dose_lines,
     new_rows = function(rows, fit, roles, given) {
       c(rows, list(is_known = FALSE, is_assumed = TRUE))
@@ -30,6 +34,16 @@ dose_identification <- function() {
     )
   )
   replace(family, names(own), own)
+}
+
+is_sound_dosing <- function(fit) {
+  knots <- fit$arm_details$knots[c("amounts", "positions", "is_atom")]
+  amounts <- fit[c("cost", "price")]
+  all(
+    identical(fit$arm_details$doses, as.double(fit$arms)), length(knots$amounts) > 1,
+    vapply(knots, has_numbers, TRUE, length(knots$amounts)),
+    vapply(amounts, function(own) is.na(own$column[1]) == is.null(own[["times"]]), TRUE)
+  )
 }
 
 fail_with_dose <- function(what, remedy) {

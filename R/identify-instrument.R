@@ -21,6 +21,10 @@ instrument_identification <- function() {
     check = check_instrumented,
     revised = with_offer_second,
     review = caution_weak_instrument,
+    is_sound = function(fit) {
+      is_labels(fit$arm_details$taken, 2) && is_sound_estimates(fit$results$effects$uptake, 1)
+    },
+    row_fields = c("taken", "uptake"),
     assumption = instrument_lines,
     new_rows = function(rows, fit, roles, given) {
       refuse_own_nuisances(roles)

@@ -20,6 +20,7 @@ unconfounded_identification <- function() {
     check = function(study, settings) NULL,
     revised = function(study, results) NULL,
     review = function(fit) NULL,
+    is_sound = function(fit) TRUE,
     assumption = function(fit) {
       if (fit$learners[["propensity"]] != "known") {
         "Unless arms were randomised, this assumes that no confounder was left out."

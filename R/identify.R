@@ -17,6 +17,8 @@
 #   new_rows(rows, fit, roles, given)     the rows of `newdata`, with what its member in the core
 #                                         reads of them
 #   report_assignment(assigned)           says what the core found of how those were assigned
+#   is_sound(fit)                         whether a fit has the `arm_details` that it needs
+#   row_fields                            optional: its own fields of the rows, which have no gaps
 #   verbs                                 optional: in the place of those of treating_words()
 #   no_sensitivity                        why sensitivity() has no bounds, if its member gives none
 #

@@ -17,7 +17,7 @@ as_choices <- function(decisions, arms) {
     is_flag <- length(arms) == 2 && all(decisions$levels %in% flags) && !any(arms %in% flags)
     if (is_flag) labels <- flags
   }
-  arm <- match_levels(decisions$levels, labels)
+  arm <- match_arms(decisions$levels, labels)
   if (anyNA(arm) || anyNA(decisions$codes)) {
     found <- c(quoted(decisions$levels[is.na(arm)]), if (anyNA(decisions$codes)) "NA")
     fail(

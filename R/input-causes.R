@@ -6,11 +6,12 @@ most_causes <- 20
 
 # These count an event, so that less is better.
 loss_estimands <- c("risk", "time_lost")
+time_estimands <- c("rmst", "survival", loss_estimands)
 
 read_estimand <- function(estimand, cause) {
   if (!is.null(cause) && !is_string(cause)) fail_argument("cause", "the name of one level", cause)
   estimand <- estimand %||% if (is.null(cause)) "rmst" else "risk"
-  check_choice(estimand, "estimand", c("rmst", "survival", loss_estimands))
+  check_choice(estimand, "estimand", time_estimands)
   if (!is.null(cause) && !estimand %in% loss_estimands) {
     fail(
       "argument", paste0("`estimand = ", quoted(estimand), "` does not tell causes apart."),

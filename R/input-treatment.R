@@ -80,6 +80,17 @@ check_near_arms <- function(levels, arms, name) {
   }
 }
 
+# The places of `labels` among `arms`. A number matches however it is written, and up to rounding.
+match_arms <- function(labels, arms) {
+  places <- match_levels(labels, arms)
+  numbers <- suppressWarnings(lapply(list(labels = labels, arms = arms), as.double))
+  for (at in if (is_numbers(numbers$arms)) which(is.na(places) & is.finite(numbers$labels))) {
+    gaps <- abs(numbers$arms - numbers$labels[at])
+    if (min(gaps) < 1e-9 * diff(range(numbers$arms))) places[at] <- which.min(gaps)
+  }
+  places
+}
+
 check_arms <- function(arms) {
   is_set <- is.atomic(arms) && length(arms) >= 2 && !anyNA(arms) && !anyDuplicated(arms)
   if (!is.null(arms) && !is_set) {

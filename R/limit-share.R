@@ -14,7 +14,7 @@ share_family <- list(
   name = function(limit) paste("share given", quoted(limit$subject)),
   read = function(limit, given) {
     arms <- given$treatment$arms
-    arm <- match(limit$subject, arms)
+    arm <- match_arms(limit$subject, arms)
     if (is.na(arm)) {
       fail(
         "argument", paste0("`limit_share()` names ", quoted(limit$subject), ", which is no arm."),

@@ -215,25 +215,3 @@ limit_ends <- function(records) {
 limit_text <- function(end, bound = end$bound) {
   bound_text(end$limit, end$end, bound)
 }
-
-has_sound_limits <- function(point, fit) {
-  if (!has_budget(fit) && !has_limits(fit)) {
-    return(has_numbers(point[["multipliers"]], 0))
-  }
-  records <- fitted_limits(fit)
-  sides <- length(side_owners(records))
-  is_sound_ticket <- function(ticket) {
-    is_number(ticket[["until"]]) && has_numbers(ticket[["multipliers"]], sides)
-  }
-  is_sound_load <- function(place) {
-    model <- point$loads[[place]]
-    outputs <- length(records[[place]]$columns)
-    length(model$intercept) == outputs &&
-      cpp_are_sound_models(list(model), length(fit$recipe$design$order), outputs)
-  }
-  all(
-    has_numbers(point[["multipliers"]], sides), vapply(point[["lottery"]], is_sound_ticket, TRUE),
-    vapply(which(vapply(records, is_learned_limit, TRUE)), is_sound_load, TRUE),
-    is.character(vapply(limit_ends(records), function(end) limit_family(end$limit)$name(end$limit), ""))
-  )
-}

@@ -13,11 +13,13 @@
 #' * `format`: `3L`.
 #' * `gamma`, `arms`, `arms_guessed`, `arms_alphabetical`: the selected gamma; the labels, the
 #'   control first; whether sorting text or a factor's alphabetical levels decided them.
-#' * `outcome`: its `kind` and `name`; the `blueprint` that computes it on new rows; the `levels` of
-#'   a factor, or the labels of its `ends`; whether it `is_binary`; and its `reading`: `horizon`,
-#'   `estimand`, `unit`, `keeps_missing`, whether it `is_timed`, and the `cost_unit`.
-#' * `also`: the same for each further outcome, by name.
-#' * `identification`: how effects were identified.
+#' * `outcome`: its `kind` and `name`; the `blueprint` that computes it on new rows, with whether it
+#'   `is_row_dependent` or `is_status_from_one`; the `levels` of a factor, or the labels of its
+#'   `ends`; whether it `is_binary`; and its `reading`: `horizon`, `estimand`, `unit`,
+#'   `keeps_missing`, whether it `is_timed`, the `cost_unit`, and with competing events the labels
+#'   of its `cause`, all `causes` and `censoring`.
+#' * `also`: the same for each further outcome, by name. Another cause is `part_of` the main one.
+#' * `identification`: `"unconfounded"`, `"instrument"` or `"dose"`.
 #' * `arm_details`: where the `arms` are an instrument's values, the labels of what was `taken`.
 #'   With a dose, the `doses` and the curves' `knots`: their `amounts`, `positions` and `is_atom`.
 #'   Nuisance models then have an output per knot, and a cost's column counts so many `times`.
@@ -32,24 +34,25 @@
 #' * `call`, `origin`: the arguments, the formula's `constants`, and whether the data's name
 #'   `is_local`, for [update.ptcate()].
 #' * `settings`: the resolved arguments. They are the learners `outcome_model`, `propensity_model`,
-#'   `effect_model` and `alpha_model`; `pseudo_outcome`; the path `gamma`, and from 0 the place of a
-#'   `fixed_gamma`; `alpha_floor`, `scale`, `iterations`, the stabilisers `squash` and `reweight`,
-#'   and `needs_alpha`; whether the propensity `is_known`, the `asked_clip`, and the `clip` for
-#'   estimated ones; `max_rows`, `folds`, `repeats`, `direction`, `seed`, `budget` and `limits`.
+#'   `effect_model` and `alpha_model`, each a `kind` with its constructor's arguments;
+#'   `pseudo_outcome`; the path `gamma`, and from 0 the place of a `fixed_gamma`; `alpha_floor`,
+#'   `scale`, `iterations`, the stabilisers `squash` and `reweight`, and `needs_alpha`; whether the
+#'   propensity `is_known`, the `asked_clip`, and the `clip` for estimated ones; `max_rows`,
+#'   `folds`, `repeats`, `direction`, `seed`, `budget` and `limits`.
 #'   Each limit has its `kind`, `subject` and `bounds`; its `outcome` or number of `levels`; the
 #'   means of its `columns`; and its `sides`: inequalities with an `end`, an `offset`, a `bound`,
-#'   and by treatment the column that is added, `plus`, or taken away, `minus`. `results$limits` has
-#'   each bound's mean load. `rows` has their `groups`, and the `loads` that the folds expected.
+#'   and by treatment the column that is added, `plus`, or taken away, `minus`.
 #' * `learners`: the three learners in words.
 #' * `recipe`: the modifiers' `variables` (expressions) with their `labels` and as `typed`; the
-#'   columns that it `needs` and their `types`; `terms`, `nested`, `helpers`, `encodings`; and the
+#'   columns that it `needs` and their `types`; `terms`, which of them are `nested`, and whether
+#'   one `lacks_margins`; `helpers`; `encodings`, with the `rare` levels that are pooled; and the
 #'   `design`: each column's `name`, `centre`, `scale`, `levels` and their `usual` order, and the
 #'   `order` in which models number the columns.
 #' * `path`: the `scale`, the `penalty`, the place of the `selected` gamma, and `points`: per gamma,
-#'   the models `effect` and `alpha`, the `floor`, the limits' `multipliers` and the loss `history`.
-#'   `loads` has, by limit, the model of its columns. A `lottery` has tickets, each with the
-#'   `multipliers` of the lots `until` its end. `openings` has a model of each arm's `margins` of
-#'   support, and the `bar` that keeps a closed arm from being chosen.
+#'   the models `effect` and `alpha`, the `floor`, the limits' `multipliers`, and the `history` of
+#'   the `train` and `validation` loss by `step`. `loads` has, by limit, the model of its columns. A
+#'   `lottery` has tickets, each with the `multipliers` of the lots `until` its end. `openings` has
+#'   a model of each arm's `margins` of support, and the `bar` that keeps a closed arm unchosen.
 #' * `support`: each column's largest standardised size, `reach`, and if some rows lack support a
 #'   `model` that is positive where they have it.
 #' * `spread`: for intervals, the `folds`' effect models at gamma = 0, and a model `rest` that,
@@ -72,7 +75,8 @@
 #'     that is `determined`, chiefly by which `columns`;
 #'   * by target, each `column` with an `imbalance`, and its standardised `difference`;
 #'   * by target, the average `effects`, the share that is `unsupported`, and `is_identified`;
-#'   * optionally `robustness`: two columns of [sensitivity()], if the propensity was estimated;
+#'   * for each bound of the `limits`, its mean load's `estimate`, `conf_low` and `conf_high`;
+#'   * optionally `robustness`: that and `robustness_conf`, as in [sensitivity()];
 #'   * for each outcome in `also`, its values on `all` rows and its `effects`.
 #' * `rows`, which [slim()] removes: the record from which the tables of scores are made.
 #'   * `count`, and the places of the rows that were `kept`; per row, `y`, `arm` (from 0),
@@ -81,6 +85,7 @@
 #'     With competing events, `status` counts the `causes` from 1, and `cause` is the outcome's own.
 #'     Where `y` is a stand-in, `recorded` is what was seen, and `unseen` decides support.
 #'   * For each outcome in `also`, its own `y`, `is_binary`, `outcome` and predictions.
+#'   * For limits, the `groups` by column, from 0, and the `loads` that the folds expected.
 #'   * The `identification`, and by arm its `mu`, `propensity` and `cutoffs`, with the `clip`; and
 #'     per row, a bit for each arm that has `deserted` its region.
 #'     With an instrument, what was `taken`, and by arm its chance, `uptake`. With a dose, the
@@ -89,11 +94,11 @@
 #'   * By gamma, the first split's `effects` and `choices`, and the final model's `final_shares`;
 #'     the place of the `selected` gamma; by treatment, the folds' `votes`, the splits' mean
 #'     decisions `shares`, and the `instability` of ranks.
-#' * `training`, which [slim()] removes: the `table` of columns that were used, or if it is shared
-#'   also its `checksum`; arguments that were `vectors`; the `subset`; the `others` as one-byte
-#'   `codes` for their `values`, which are quartiles unless `is_exact`, with their `meaning`; and
-#'   in `alphas`, each fold's `scale` and `points`, with the columns that its trees or cards `asked`
-#'   about.
+#' * `training`, which [slim()] removes: the `table` of columns that were used, with the `arg`
+#'   that gave it, and if it is shared its `checksum`; arguments that were `vectors`; the `subset`;
+#'   the `others` as one-byte `codes` for their `values`, which are quartiles unless `is_exact`,
+#'   with their `meaning`; and in `alphas`, each fold's `scale` and `points`, with the columns that
+#'   its trees or cards `asked` about.
 #'
 #' @section Models:
 #' Output `k` of a model is `link(intercept[k] + scale * (sum(coefficients[, k] * terms) +
@@ -101,7 +106,7 @@
 #' and `exp(v)` below 0 with `1 + v` above. An effect model has an output per treatment and a
 #' nuisance model one per arm; `first_output`, from 0, places a model of one arm alone. A model may
 #' have `indices`: models of one output, whose values are further columns, numbered after the
-#' design's.
+#' design's and not standardised.
 #'
 #' `terms` and `inputs` are products. `size` gives each product's number of factors, and `column`,
 #' `shape` and `knot` describe the factors in turn. With `z` the standardised column or the level's

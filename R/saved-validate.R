@@ -135,12 +135,27 @@ is_sound_point <- function(point, fit) {
     cpp_are_sound_models(point[c("effect", "alpha")], columns, length(arms) - 1),
     is_sound_openings(point[["openings"]], columns, length(arms)),
     length(point$effect$intercept) == length(arms) - 1, is_number(point[["floor"]]),
-    point[["floor"]] > 0, has_sound_limits(point, fit)
+    point[["floor"]] > 0, has_sound_tolls(point, fit)
+  )
+}
+
+is_sound_outcome <- function(outcome) {
+  reading <- outcome[["reading"]]
+  all(
+    is_string(outcome$name), rlang::is_bool(outcome$is_binary),
+    is_string(outcome[["part_of"]] %||% ""), is.list(outcome[["blueprint"]] %||% list()),
+    reading[["cost_unit"]] %in% names(unit_seconds), outcome$kind == outcome_kind(reading),
+    is_string(outcome$kind), rlang::is_bool(reading[["keeps_missing"]] %||% FALSE),
+    is.null(reading[["horizon"]]) ||
+      is_number(reading$horizon) && isTRUE(reading$estimand %in% time_estimands),
+    is.null(reading[["causes"]]) || is_labels(reading$causes) && is_number(cause_code(reading)) &&
+      is_string(reading[["cause"]])
   )
 }
 
 is_sound_amount <- function(amount, treatments) {
   all(
+    is_numbers(amount[["times"]] %||% 0),
     has_numbers(amount[["mean"]], treatments), is.character(amount[["column"]]),
     is.logical(amount[["is_constant"]]), !anyNA(amount$is_constant), lengths(amount) == treatments
   )
@@ -152,7 +167,14 @@ is_sound_rows <- function(rows, fit) {
     is.numeric(values) && length(values) %in% lengths && !anyNA(values)
   }
   by_treatment <- c(rows[c("cost", "price", "instability")], rows[["effects"]])
+  fields <- identification_family(fit)[["row_fields"]]
+  # A further outcome that lacked a field would be given the main one's.
+  is_own <- function(own) {
+    all(intersect(c("y", "mu", "mu_own", "outcome"), names(rows)) %in% names(own))
+  }
   all(
+    identical(names(rows[["also"]]), names(fit[["also"]])), vapply(rows[["also"]], is_own, TRUE),
+    fields %in% names(rows), !anyNA(rows[c("also", fields)], recursive = TRUE),
     identical(as.double(rows[["count"]]), as.double(count)),
     identical(rows[["identification"]], fit$identification),
     lengths(rows[c("mu", "propensity", "cutoffs")]) == length(fit$arms),
@@ -199,10 +221,9 @@ fit_checks <- list(
     all(
       is_labels(fit[["arms"]]), length(fit$arms) >= 2, !anyDuplicated(fit$arms),
       rlang::is_bool(fit[["arms_guessed"]]),
-      is_string(fit$outcome$name), rlang::is_bool(fit$outcome$is_binary), is.list(fit[["roles"]]),
+      is_sound_outcome(fit$outcome), is.list(fit[["roles"]]),
       rlang::is_bool(fit$columns$is_named), vapply(fit$columns[["meanings"]], is_sound_type, TRUE),
-      fit$outcome$reading[["cost_unit"]] %in% names(unit_seconds),
-      is.list(outcome_family(fit$outcome)), is.list(identification_family(fit)),
+      identification_family(fit)$is_sound(fit),
       vapply(fit[c("cost", "price")], is_sound_amount, TRUE, length(fit$arms) - 1),
       vapply(fit$counts[c("input", "used", "splits")], is_number, TRUE),
       has_numbers(fit$counts[["treated"]], length(fit$arms) - 1),
@@ -211,6 +232,7 @@ fit_checks <- list(
     )
   },
   recipe = function(fit) is_sound_recipe(fit[["recipe"]]),
+  "record of limits" = function(fit) are_sound_limits(fit),
   "effect model" = function(fit) {
     path <- fit[["path"]]
     all(
@@ -237,12 +259,11 @@ fit_checks <- list(
       vapply(results$effects, is_sound_estimates, TRUE, length(fit$arms) - 1)
     )
   },
-  "further outcomes" = function(fit) {
+  "record of further outcomes" = function(fit) {
     is_sound <- function(outcome, results) {
-      is_string(outcome$name) && is.list(outcome_family(outcome)) &&
-        is_sound_values(results$all, fit) && is_sound_estimates(results$effects$all, treatments)
+      is_sound_outcome(outcome) && is_sound_values(results$all, fit) &&
+        is_sound_estimates(results$effects$all, length(fit$arms) - 1)
     }
-    treatments <- length(fit$arms) - 1
     identical(names(fit[["also"]]), names(fit$results[["also"]])) &&
       all(unlist(Map(is_sound, fit[["also"]], fit$results[["also"]])))
   },

@@ -18,11 +18,13 @@ ratio to an estimated share may add that share's \code{weakness} and \code{covar
 \item \code{format}: \code{3L}.
 \item \code{gamma}, \code{arms}, \code{arms_guessed}, \code{arms_alphabetical}: the selected gamma; the labels, the
 control first; whether sorting text or a factor's alphabetical levels decided them.
-\item \code{outcome}: its \code{kind} and \code{name}; the \code{blueprint} that computes it on new rows; the \code{levels} of
-a factor, or the labels of its \code{ends}; whether it \code{is_binary}; and its \code{reading}: \code{horizon},
-\code{estimand}, \code{unit}, \code{keeps_missing}, whether it \code{is_timed}, and the \code{cost_unit}.
-\item \code{also}: the same for each further outcome, by name.
-\item \code{identification}: how effects were identified.
+\item \code{outcome}: its \code{kind} and \code{name}; the \code{blueprint} that computes it on new rows, with whether it
+\code{is_row_dependent} or \code{is_status_from_one}; the \code{levels} of a factor, or the labels of its
+\code{ends}; whether it \code{is_binary}; and its \code{reading}: \code{horizon}, \code{estimand}, \code{unit},
+\code{keeps_missing}, whether it \code{is_timed}, the \code{cost_unit}, and with competing events the labels
+of its \code{cause}, all \code{causes} and \code{censoring}.
+\item \code{also}: the same for each further outcome, by name. Another cause is \code{part_of} the main one.
+\item \code{identification}: \code{"unconfounded"}, \code{"instrument"} or \code{"dose"}.
 \item \code{arm_details}: where the \code{arms} are an instrument's values, the labels of what was \code{taken}.
 With a dose, the \code{doses} and the curves' \code{knots}: their \code{amounts}, \code{positions} and \code{is_atom}.
 Nuisance models then have an output per knot, and a cost's column counts so many \code{times}.
@@ -37,24 +39,25 @@ column's \code{meanings}: its \code{kind}, and by kind its \code{labels}, \code{
 \item \code{call}, \code{origin}: the arguments, the formula's \code{constants}, and whether the data's name
 \code{is_local}, for \code{\link[=update.ptcate]{update.ptcate()}}.
 \item \code{settings}: the resolved arguments. They are the learners \code{outcome_model}, \code{propensity_model},
-\code{effect_model} and \code{alpha_model}; \code{pseudo_outcome}; the path \code{gamma}, and from 0 the place of a
-\code{fixed_gamma}; \code{alpha_floor}, \code{scale}, \code{iterations}, the stabilisers \code{squash} and \code{reweight},
-and \code{needs_alpha}; whether the propensity \code{is_known}, the \code{asked_clip}, and the \code{clip} for
-estimated ones; \code{max_rows}, \code{folds}, \code{repeats}, \code{direction}, \code{seed}, \code{budget} and \code{limits}.
+\code{effect_model} and \code{alpha_model}, each a \code{kind} with its constructor's arguments;
+\code{pseudo_outcome}; the path \code{gamma}, and from 0 the place of a \code{fixed_gamma}; \code{alpha_floor},
+\code{scale}, \code{iterations}, the stabilisers \code{squash} and \code{reweight}, and \code{needs_alpha}; whether the
+propensity \code{is_known}, the \code{asked_clip}, and the \code{clip} for estimated ones; \code{max_rows},
+\code{folds}, \code{repeats}, \code{direction}, \code{seed}, \code{budget} and \code{limits}.
 Each limit has its \code{kind}, \code{subject} and \code{bounds}; its \code{outcome} or number of \code{levels}; the
 means of its \code{columns}; and its \code{sides}: inequalities with an \code{end}, an \code{offset}, a \code{bound},
-and by treatment the column that is added, \code{plus}, or taken away, \code{minus}. \code{results$limits} has
-each bound's mean load. \code{rows} has their \code{groups}, and the \code{loads} that the folds expected.
+and by treatment the column that is added, \code{plus}, or taken away, \code{minus}.
 \item \code{learners}: the three learners in words.
 \item \code{recipe}: the modifiers' \code{variables} (expressions) with their \code{labels} and as \code{typed}; the
-columns that it \code{needs} and their \code{types}; \code{terms}, \code{nested}, \code{helpers}, \code{encodings}; and the
+columns that it \code{needs} and their \code{types}; \code{terms}, which of them are \code{nested}, and whether
+one \code{lacks_margins}; \code{helpers}; \code{encodings}, with the \code{rare} levels that are pooled; and the
 \code{design}: each column's \code{name}, \code{centre}, \code{scale}, \code{levels} and their \code{usual} order, and the
 \code{order} in which models number the columns.
 \item \code{path}: the \code{scale}, the \code{penalty}, the place of the \code{selected} gamma, and \code{points}: per gamma,
-the models \code{effect} and \code{alpha}, the \code{floor}, the limits' \code{multipliers} and the loss \code{history}.
-\code{loads} has, by limit, the model of its columns. A \code{lottery} has tickets, each with the
-\code{multipliers} of the lots \code{until} its end. \code{openings} has a model of each arm's \code{margins} of
-support, and the \code{bar} that keeps a closed arm from being chosen.
+the models \code{effect} and \code{alpha}, the \code{floor}, the limits' \code{multipliers}, and the \code{history} of
+the \code{train} and \code{validation} loss by \code{step}. \code{loads} has, by limit, the model of its columns. A
+\code{lottery} has tickets, each with the \code{multipliers} of the lots \code{until} its end. \code{openings} has
+a model of each arm's \code{margins} of support, and the \code{bar} that keeps a closed arm unchosen.
 \item \code{support}: each column's largest standardised size, \code{reach}, and if some rows lack support a
 \code{model} that is positive where they have it.
 \item \code{spread}: for intervals, the \code{folds}' effect models at gamma = 0, and a model \code{rest} that,
@@ -78,7 +81,8 @@ whether it \code{is_clear}, and for one \code{treatment} the \code{columns} it g
 that is \code{determined}, chiefly by which \code{columns};
 \item by target, each \code{column} with an \code{imbalance}, and its standardised \code{difference};
 \item by target, the average \code{effects}, the share that is \code{unsupported}, and \code{is_identified};
-\item optionally \code{robustness}: two columns of \code{\link[=sensitivity]{sensitivity()}}, if the propensity was estimated;
+\item for each bound of the \code{limits}, its mean load's \code{estimate}, \code{conf_low} and \code{conf_high};
+\item optionally \code{robustness}: that and \code{robustness_conf}, as in \code{\link[=sensitivity]{sensitivity()}};
 \item for each outcome in \code{also}, its values on \code{all} rows and its \code{effects}.
 }
 \item \code{rows}, which \code{\link[=slim]{slim()}} removes: the record from which the tables of scores are made.
@@ -89,6 +93,7 @@ that is \code{determined}, chiefly by which \code{columns};
 With competing events, \code{status} counts the \code{causes} from 1, and \code{cause} is the outcome's own.
 Where \code{y} is a stand-in, \code{recorded} is what was seen, and \code{unseen} decides support.
 \item For each outcome in \code{also}, its own \code{y}, \code{is_binary}, \code{outcome} and predictions.
+\item For limits, the \code{groups} by column, from 0, and the \code{loads} that the folds expected.
 \item The \code{identification}, and by arm its \code{mu}, \code{propensity} and \code{cutoffs}, with the \code{clip}; and
 per row, a bit for each arm that has \code{deserted} its region.
 With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}. With a dose, the
@@ -98,11 +103,11 @@ With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}.
 the place of the \code{selected} gamma; by treatment, the folds' \code{votes}, the splits' mean
 decisions \code{shares}, and the \code{instability} of ranks.
 }
-\item \code{training}, which \code{\link[=slim]{slim()}} removes: the \code{table} of columns that were used, or if it is shared
-also its \code{checksum}; arguments that were \code{vectors}; the \code{subset}; the \code{others} as one-byte
-\code{codes} for their \code{values}, which are quartiles unless \code{is_exact}, with their \code{meaning}; and
-in \code{alphas}, each fold's \code{scale} and \code{points}, with the columns that its trees or cards \code{asked}
-about.
+\item \code{training}, which \code{\link[=slim]{slim()}} removes: the \code{table} of columns that were used, with the \code{arg}
+that gave it, and if it is shared its \code{checksum}; arguments that were \code{vectors}; the \code{subset};
+the \code{others} as one-byte \code{codes} for their \code{values}, which are quartiles unless \code{is_exact},
+with their \code{meaning}; and in \code{alphas}, each fold's \code{scale} and \code{points}, with the columns that
+its trees or cards \code{asked} about.
 }
 }
 
@@ -112,7 +117,7 @@ Output \code{k} of a model is \code{link(intercept[k] + scale * (sum(coefficient
 and \code{exp(v)} below 0 with \code{1 + v} above. An effect model has an output per treatment and a
 nuisance model one per arm; \code{first_output}, from 0, places a model of one arm alone. A model may
 have \code{indices}: models of one output, whose values are further columns, numbered after the
-design's.
+design's and not standardised.
 
 \code{terms} and \code{inputs} are products. \code{size} gives each product's number of factors, and \code{column},
 \code{shape} and \code{knot} describe the factors in turn. With \code{z} the standardised column or the level's

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# What to run before a release. Needs pandoc, qpdf, and what check-kernels.sh lists.
-# Arguments name the parts to run.
+# What to run before a release. Needs pandoc, qpdf, clang, remotes, every suggested package, and what
+# check-kernels.sh lists. Arguments name the parts to run.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
@@ -20,7 +20,8 @@ cran() {
     _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran --no-manual ptcate_*.tar.gz)
   if grep -E '(WARNING|ERROR)$' "$scratch/ptcate.Rcheck/00check.log"; then exit 1; fi
   run_readme "$scratch/ptcate.Rcheck"
-  R_LIBS="$scratch/ptcate.Rcheck" Rscript -e 'stopifnot(nrow(vignette(package = "ptcate")$results) == 6)'
+  local vignettes=(vignettes/*.Rmd)
+  R_LIBS="$scratch/ptcate.Rcheck" Rscript -e "stopifnot(nrow(vignette(package = 'ptcate')\$results) == ${#vignettes[@]})"
 }
 
 from_git() {
@@ -34,14 +35,17 @@ with_clang() {
   R_MAKEVARS_USER="$scratch/Makevars" Rscript inst/scripts/test.R | tail -n 30
 }
 
-# The README's commands, each with only the packages that come with R. Needs CRAN.
+# The README's commands in turn, from only the packages that come with R and no kept build. Needs
+# CRAN.
 from_nothing() {
-  local library
+  local library=$scratch/empty start
+  mkdir "$library"
   for command in demo test; do
-    library=$(mktemp -d -p "$scratch")
+    start=$SECONDS
     # Debian's site environment file would add its own libraries.
     (cd "$scratch" && R_ENVIRON=/dev/null R_LIBS='' R_LIBS_SITE=$library R_LIBS_USER=$library \
-      Rscript "$root/inst/scripts/$command.R" 2>&1 | tail -n 30)
+      R_USER_CACHE_DIR=$scratch/cache Rscript "$root/inst/scripts/$command.R" 2>&1 | tail -n 30)
+    echo "$command.R took $((SECONDS - start)) s."
   done
 }
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the job runner under ThreadSanitizer, and the tests under AddressSanitizer and
 # UndefinedBehaviorSanitizer: all of them on this machine's widest instruction set, and those of the
-# kernels on the others. Needs Linux and g++.
+# kernels on the others. An argument picks the test files for the widest. Needs Linux and g++.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -26,7 +26,7 @@ sanitized() {
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS=detect_leaks=0 R_LIBS="$scratch/library" NOT_CRAN=true Rscript -e "$1"
 }
-filter=.
+filter=${1:-.}
 for set in avx512 avx2 baseline; do
   export PTCATE_SIMD=$set
   [ "$(sanitized 'cat(ptcate::ptcate_info()$instruction_set)')" = $set ] || continue

@@ -22,14 +22,21 @@ saved_questions <- c(prediction_questions, list(
   balance = function(fit, newdata) balance(fit),
   rule = function(fit, newdata) {
     if (fit$settings$effect_model$kind != "mlp") as.data.frame(rule(fit))
-  }
+  },
+  keyed = function(fit, newdata) predict(fit, newdata, "decision", key = 9e9 - seq_len(40)^3),
+  out_of_fold_decision = function(fit, newdata) predict(fit, type = "decision"),
+  groups = function(fit, newdata) average_effect(fit, by = seq_len(nobs(fit)) %% 2),
+  audit = function(fit, newdata) policy_value(fit, by = seq_len(nobs(fit)) %% 2),
+  limits = function(fit, newdata) summary(fit)$limits,
+  further = function(fit, newdata) policy_value(fit, outcome = names(fit[["also"]])[1]),
+  sensitivity = function(fit, newdata) sensitivity(fit, 0.05)
 ))
 
 # Later releases may add columns and attributes to a table.
 saved_answer <- function(question, fit, newdata, columns = TRUE) {
   answer <- suppressWarnings(
     suppressMessages(saved_questions[[question]](fit, newdata)),
-    classes = "ptcate_warning_overlap"
+    classes = c("ptcate_warning_overlap", "ptcate_warning_balance")
   )
   if (is.data.frame(answer)) c(answer)[columns] else answer
 }

@@ -87,3 +87,9 @@ test_that("update() names a column whose type has changed", {
   fit <- ptcate(y ~ I(age > 40), timed, w, gamma = 0, seed = 1)
   expect_message(update(fit, data = trial), "`age`", class = "ptcate_message_update")
 })
+
+test_that("a variable that is NULL restores a default too", {
+  fit <- quick_fit(effect_model = "linear", outcome_model = "linear", gamma = 0, folds = 1)
+  nothing <- NULL
+  expect_identical(update(fit, outcome_model = nothing)$settings$outcome_model$kind, "auto")
+})

@@ -238,3 +238,12 @@ test_that("a cost may be one of R's own functions", {
     predict(dosed_fit, people, "decision", gamma = 0, cost = function(dose) dose^0.5)
   )
 })
+
+test_that("a dose is named by its number, however that is written", {
+  small <- transform(dosed, amount = amount / 3e6)
+  fit <- dose_fit(small, doses = 0:2 / 6e6, limits = limit_share(1 / 6e6, at_most = 0.2))
+  given <- predict(fit, small, "decision")
+  expect_equal(mean(given == as.double(fit$arms[2])), 0.2, tolerance = 0.05)
+  against <- function(dose) policy_value(fit, baseline = rep(dose, 1500))
+  expect_identical(against(1 / 6e6), against(fit$arms[2]))
+})

@@ -21,11 +21,12 @@ test_that("fits saved in format 1 open whole, with the same predictions", {
   }
 })
 
-test_that("fits saved in format 2 open whole, with the same answers", {
+test_that("fits saved in every later format open whole, with the same answers", {
   withr::local_pdf(NULL)
-  kinds <- c("network", "linear", "points", "tree", "arms", "censoring", "dropout", "overlap")
-  for (name in kinds) {
-    saved <- readRDS(test_path("fixtures", paste0("format-2-", name, ".rds")))
+  files <- list.files(test_path("fixtures"), "^format-[2-9]-")
+  expect_length(grep("^format-2", files), 8)
+  for (name in files) {
+    saved <- readRDS(test_path("fixtures", name))
     for (question in names(saved$answers)) {
       expected <- saved$answers[[question]]
       expect_equal(
@@ -34,7 +35,7 @@ test_that("fits saved in format 2 open whole, with the same answers", {
       )
     }
     expect_output(print(summary(saved$fit)), "Verdict")
-    type <- if (name == "censoring") "survival" else "overview"
+    type <- if (grepl("censoring|causes", name)) "survival" else "overview"
     expect_s3_class(ggplot2::ggplotGrob(plot(saved$fit, type)), "gtable")
   }
 })
@@ -152,4 +153,35 @@ test_that("damaged per-row data and nuisance models are refused", {
   expect_error(predict(fit, type = "probability"), class = "ptcate_error_fit")
   fit$nuisances$outcome$members[[2]]$scale <- NaN
   expect_error(policy_value(fit, make_trial()), class = "ptcate_error_fit")
+})
+
+test_that("damage to limits, further outcomes, instruments and doses is refused", {
+  data <- transform(make_trial(), amount = sin(seq_len(400)) + 1, fee = 0.1, harm = y^2)
+  data$took <- data$w * data$member
+  small_fit <- function(...) {
+    ptcate(y ~ score, data, ..., effect_model = "tree", gamma = 0, folds = 1, seed = 1)
+  }
+  expect_refused <- function(fit, ...) {
+    expect_s3_class(open_fit(fit), "ptcate")
+    for (path in list(...)) {
+      for (damage in list(NULL, replace(fit[[path]], 1, NA))) {
+        damaged <- fit
+        damaged[[path]] <- damage
+        expect_error(open_fit(damaged), class = "ptcate_error_fit", label = toString(path))
+      }
+    }
+  }
+  limited <- small_fit("w", budget = 0.1, limits = limit_outcome("harm", 1))
+  names(limited$settings$limits) <- names(limited$path$points) <- "first"
+  expect_refused(
+    limited, c("settings", "limits", "first", "bounds"), c("results", "limits"),
+    c("rows", "also", "harm", "y"), c("also", "harm", "reading", "keeps_missing")
+  )
+  limited$path$points$first$lottery[[2]] <- NULL
+  expect_error(open_fit(limited), class = "ptcate_error_fit")
+  expect_refused(small_fit("took", instrument = "w"), c("arm_details", "taken"), c("rows", "taken"))
+  expect_refused(
+    small_fit(dose = "amount", cost = "fee"), c("arm_details", "doses"), c("cost", "times"),
+    c("arm_details", "knots", "is_atom"), c("rows", "amount")
+  )
 })
