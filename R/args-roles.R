@@ -29,11 +29,7 @@ resolve_role <- function(captured, table, arg) {
     return(rlang::eval_tidy(captured))
   }
   if (arg %in% c("cost", "price", "propensity") && is_by_name(expr)) {
-    parts <- lapply(as.list(expr)[-1], function(part) {
-      if (!rlang::is_quosure(part)) part <- rlang::new_quosure(part, env)
-      resolve_role(part, table, arg)
-    })
-    return(if (rlang::is_call(expr, "c")) combined(parts) else parts)
+    return(resolve_parts(expr, env, table, arg))
   }
   columns <- Filter(
     function(name) means_column(name, env, table, arg),
@@ -55,8 +51,14 @@ is_by_name <- function(expr) {
   rlang::is_call(expr, c("c", "list")) && length(expr) > 1 && rlang::is_named(as.list(expr)[-1])
 }
 
-# As c() would join them, where that changes none of them.
-combined <- function(parts) {
+resolve_parts <- function(expr, env, table, arg) {
+  parts <- lapply(as.list(expr)[-1], function(part) {
+    resolve_role(if (rlang::is_quosure(part)) part else rlang::new_quosure(part, env), table, arg)
+  })
+  if (!rlang::is_call(expr, "c")) {
+    return(parts)
+  }
+  # As c() would join them, where that changes none of them.
   parts <- lapply(parts, unname)
   are_all <- function(is_simple) all(vapply(parts, is_simple, TRUE))
   if (are_all(is_string) || are_all(is_number)) unlist(parts) else parts
@@ -79,11 +81,15 @@ variable_role <- function(name, env, table, arg) {
     fail("argument", paste0(ticked(arg), " is missing."), "Give a column name, or its values.")
   }
   value <- get(name, home)
-  # A cost or price may be a function of the dose. One from a package is a column's name, mistyped.
-  is_own <- arg %in% c("cost", "price") &&
-    (environmentName(home) %in% c("", "R_GlobalEnv") || name %in% c("sqrt", "log", "log1p"))
-  if (is.function(value) && is.null(forwarded) && !is_own) fail_missing_columns(table, name)
+  is_mistyped <- is.function(value) && is.null(forwarded) && !is_cost_function(name, home, arg)
+  if (is_mistyped) fail_missing_columns(table, name)
   value
+}
+
+# A cost or price may be a function of the dose. Most from a package are a column's name, mistyped.
+is_cost_function <- function(name, home, arg) {
+  is_own <- environmentName(home) %in% c("", "R_GlobalEnv")
+  arg %in% c("cost", "price") && (is_own || name %in% c("sqrt", "log", "log1p"))
 }
 
 # Whether an expression uses a column for which there is no variable.

@@ -97,10 +97,14 @@ amount_summary <- function(roles, values) {
   summary
 }
 
+is_unnamed_amount <- function(amounts) {
+  any(!amounts$is_constant & is.na(amounts$column))
+}
+
 # The fit's cost or price as roles to look up in new data.
 fitted_amounts <- function(fit, arg) {
   amounts <- fit[[arg]]
-  if (any(!amounts$is_constant & is.na(amounts$column))) {
+  if (is_unnamed_amount(amounts)) {
     fail(
       "argument", paste0("The fit has a ", arg, " per row, so `newdata` needs one too."),
       paste0("Give ", ticked(arg), ".")

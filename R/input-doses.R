@@ -68,10 +68,6 @@ dose_labels <- function(doses) {
   )
 }
 
-dose_arms <- function(doses, arms) {
-  factor(arms[match(doses, as.double(arms))], arms)
-}
-
 nearest_dose <- function(amount, doses) {
   sorted <- sort(doses)
   order(doses)[findInterval(amount, (sorted[-1] + sorted[-length(sorted)]) / 2) + 1L]

@@ -90,8 +90,7 @@ check_stakes <- function(rows, treatment, budget) {
 }
 
 read_blueprints <- function(model, modifiers, table, source, columns) {
-  outcome <- source$needs
-  dot <- setdiff(table$names, c(outcome, unlist(columns)))
+  dot <- setdiff(table$names, c(source$needs, unlist(columns)))
   check_design_size(
     table$rows, if (!inherits(model, "formula") || "." %in% all.vars(model)) length(dot) else 1
   )
@@ -109,14 +108,18 @@ read_blueprints <- function(model, modifiers, table, source, columns) {
   if (length(covariates$terms) == 0 && length(typed) > 0) {
     fail("argument", "There are no covariates.", separator_hint(table) %||% "Give at least one.")
   }
+  check_not_reused(covariates$needs, source, columns)
+  list(covariates = covariates, modifiers = modifiers)
+}
+
+check_not_reused <- function(covariates, source, columns) {
   # An outcome such as `after - before` may be adjusted for one of its parts.
-  is_reused <- inherits(source$values, "Surv") || all(outcome %in% covariates$needs)
-  columns$outcome <- if (is_reused) outcome
+  is_whole <- inherits(source$values, "Surv") || all(source$needs %in% covariates)
+  columns$outcome <- if (is_whole) source$needs
   for (role in c("outcome", given_roles)) {
-    reused <- intersect(columns[[role]], covariates$needs)
+    reused <- intersect(columns[[role]], covariates)
     if (length(reused) > 0) fail_reused(reused[1], role)
   }
-  list(covariates = covariates, modifiers = modifiers)
 }
 
 modifier_blueprint <- function(modifiers, table, covariates) {
@@ -150,20 +153,26 @@ check_no_copies <- function(covariates, rows, fields) {
   design <- covariates$design
   names <- covariates$recipe$design$name[covariates$recipe$design$order]
   head <- seq_len(min(rows$count, 50))
+  fields <- c(outcome = "y", fields)
   for (j in seq_along(names)) {
     column <- design$columns[[j]]
     start <- if (is.list(column)) column[[1]][head, column[[2]]] else column[head]
-    if (isTRUE(all(start == rows$y[head]) && all(piece_values(column) == rows$y))) {
-      fail_reused(names[j], "outcome")
-    }
     for (role in names(fields)) {
       own <- rows[[fields[[role]]]]
-      is_copy <- if (role == "dose") is_rescaling else is_relabelling
+      is_copy <- copy_test(role)
       if (is_copy(start, own[head]) && is_copy(piece_values(column), own)) {
         fail_reused(names[j], role)
       }
     }
   }
+}
+
+copy_test <- function(role) {
+  switch(role,
+    outcome = function(values, y) isTRUE(all(values == y)),
+    dose = is_rescaling,
+    is_relabelling
+  )
 }
 
 is_relabelling <- function(values, arm) {

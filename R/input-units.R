@@ -65,7 +65,8 @@ costs_in_unit <- function(roles, table, outcome, warns = TRUE) {
   unit <- reading[["cost_unit"]] %||% "days"
   costs <- lapply(roles, role_values, table, "cost", allows_one = TRUE)
   is_span <- vapply(costs, inherits, TRUE, "difftime")
-  is_certain <- isTRUE(reading[["is_timed"]]) && !any(reading[["estimand"]] %in% c("survival", "risk"))
+  is_chance <- any(reading[["estimand"]] %in% c("survival", "risk"))
+  is_certain <- isTRUE(reading[["is_timed"]]) && !is_chance
   if (warns && any(is_span) && !is_certain) caution_assumed_unit("cost", outcome$name, unit)
   replace(costs, is_span, lapply(costs[is_span], duration_in, unit))
 }

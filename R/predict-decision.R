@@ -1,14 +1,11 @@
 # From effects to arms, under costs and limits.
 
 # Each row's arm under the rule at a `point` of the path: from 0, as raw bytes. The rows' `design`
-# is needed where the rule has learned loads or openings. Without `keys`, lots go by the rows' numbers.
+# is needed for learned loads or openings. Without `keys`, lots go by the rows' numbers.
 best_arms <- function(effects, point, stakes, design, keys = NULL) {
   if (!is.null(point[["loads"]])) stakes <- with_loads(stakes, expected_loads(point, design))
-  in_core(cpp_best_arms(barred_effects(effects, point, design), stakes, tolls_of(point), keys), "fit")
-}
-
-tolls_of <- function(point) {
-  list(multipliers = point$multipliers, lottery = point[["lottery"]])
+  tolls <- list(multipliers = point$multipliers, lottery = point[["lottery"]])
+  in_core(cpp_best_arms(barred_effects(effects, point, design), stakes, tolls, keys), "fit")
 }
 
 # The scorer's costs and prices, replaced by the roles that are `given`.
@@ -53,10 +50,8 @@ scorer_weights <- function(fit, scorer, role) {
 decide <- function(fit, scorer, given, budget, keys) {
   is_training <- !is.null(scorer$fold)
   is_own_rule <- length(given) == 0 && is.null(budget)
-  if (has_limits(fit)) check_kept_limits(budget, is_training && !(is_own_rule && is.null(keys)))
-  # The folds' own loads and openings are not kept.
-  is_as_made <- is_own_rule && !has_budget(fit) && !is.null(fit$path$points[[1]][["openings"]])
-  choices <- if (is_training && (has_limits(fit) || is_as_made)) {
+  if (has_limits(fit)) check_kept_limits(budget, is_training && !all(is_own_rule, is.null(keys)))
+  choices <- if (is_training && is_own_rule && has_learned_parts(fit)) {
     fit$rows$choices[[scorer$index]]
   } else {
     fitted_budget <- fit$settings[["budget"]]
@@ -73,16 +68,21 @@ decide <- function(fit, scorer, given, budget, keys) {
   structure(as.integer(choices) + 1L, levels = copied(fit$arms), class = "factor")
 }
 
+# The folds' own limits and openings cannot be applied again, so their decisions stand as made.
+has_learned_parts <- function(fit) {
+  has_limits(fit) || !is.null(fit$path$points[[1]][["openings"]]) && !has_budget(fit)
+}
+
 check_kept_limits <- function(budget, is_changed_in_training) {
   if (!is.null(budget)) {
     fail(
-      "argument", "Another `budget` would break this fit's `limits`, which were set beside its own.",
+      "argument", "Another `budget` would break this fit's `limits`.",
       "Use `update(fit, budget = )`."
     )
   }
   if (is_changed_in_training) {
     fail(
-      "argument", "Under `limits`, the training rows have only the decisions that their folds made.",
+      "argument", "Under `limits`, training rows have only the decisions that their folds made.",
       "Give `newdata` too, or use `update()`."
     )
   }
@@ -98,9 +98,10 @@ by_threshold <- function(fit, scorer, amounts, keys) {
 }
 
 by_rank <- function(fit, scorer, amounts, budget, weights, keys) {
-  effects <- barred_effects(scorer$effects(), fit$path$points[[scorer$index]], scorer$design())
+  point <- fit$path$points[[scorer$index]]
+  effects <- barred_effects(scorer$effects(), point, scorer$design())
   count <- length(effects[[1]])
-  if (is.null(budget) && has_lots(fit$path$points[[scorer$index]])) keys <- keys %||% seq_len(count)
+  if (is.null(budget) && has_lots(point)) keys <- keys %||% seq_len(count)
   budget <- budget %||% fit$settings$budget
   check_budget(budget, amounts$price)
   if (fit$arms_guessed) fail_guessed_arms(compared_in(fit)$arms, "a budget")

@@ -1,11 +1,11 @@
 # A rule's `openings` bar the arms that rows like each did not get, in R and inside a query.
 
-# The effects as the rule at a `point` weighs them. Its `margins` are by arm.
-barred_effects <- function(effects, point, design,
-                           margins = run_models(point$openings["margins"], design, length(effects) + 1)) {
+# The effects as the rule at a `point` weighs them. `margins`, by arm, can stand for the `design`.
+barred_effects <- function(effects, point, design, margins = NULL) {
   if (is.null(point[["openings"]]) || length(effects[[1]]) == 0) {
     return(effects)
   }
+  margins <- margins %||% run_models(point$openings["margins"], design, length(effects) + 1)
   in_core(cpp_barred(effects, margins, point$openings$bar), "fit")
 }
 
@@ -20,9 +20,8 @@ barred_sql <- function(query, fit, point, effects) {
   largest <- sql_value(query, paste0(query$dialect$greatest, "(", toString(margins), ")"), "widest")
   is_open <- paste0(margins, " >= 0 OR ", margins, " = ", largest)
   open <- each_value(query, vapply(is_open, sql_case, "", "1", "0", USE.NAMES = FALSE))
-  paste0(
-    "(", effects, " + ", sql_number(query$dialect, openings$bar), " * (", open[-1], " - ", open[1], "))"
-  )
+  bar <- sql_number(query$dialect, openings$bar)
+  paste0("(", effects, " + ", bar, " * (", open[-1], " - ", open[1], "))")
 }
 
 is_sound_openings <- function(openings, columns, arms) {

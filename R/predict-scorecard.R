@@ -54,7 +54,7 @@ model_points <- function(model, fit) {
   }))
 }
 
-# The `points` of a linear rule's effects, and those of its `tolls` if it has any, on the same items.
+# The `points` of a linear rule's effects, and those of any `tolls`, on the same items.
 scorecard_points <- function(fit, gamma) {
   point <- fit$path$points[[gamma_index(fit, gamma)]]
   points <- cbind(points = linear_coefficients(fit, gamma))

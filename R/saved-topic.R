@@ -69,10 +69,10 @@
 #'     and whether it `is_poor`, `lacks_most` or `is_unfollowed`;
 #'   * the `judgement`: its `verdict`, `scope`, `baseline`, `gain`, and the `ceiling` on any gain;
 #'   * the `answer`: whether the advice `follows_rule`, whether that `is_same` as the baseline, the
-#'     `chance`, `expected_gain`, `rows_needed` and `stability`; the `variation`, with its `p_value`,
-#'     whether it `is_clear`, and for one `treatment` the `columns` it goes with, whether it goes
-#'     `with_risk`, and the effects from `low` to `high`; and the `share` of the outcome's variance
-#'     that is `determined`, chiefly by which `columns`;
+#'     `chance`, `expected_gain`, `rows_needed` and `stability`; the `variation`, with its
+#'     `p_value`, whether it `is_clear`, and for one `treatment` the `columns` it goes with, whether
+#'     it goes `with_risk`, and the effects from `low` to `high`; and the `share` of the outcome's
+#'     variance that is `determined`, chiefly by which `columns`;
 #'   * by target, each `column` with an `imbalance`, and its standardised `difference`;
 #'   * by target, the average `effects`, the share that is `unsupported`, and `is_identified`;
 #'   * for each bound of the `limits`, its mean load's `estimate`, `conf_low` and `conf_high`;

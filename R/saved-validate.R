@@ -287,9 +287,10 @@ check_nuisance_models <- function(fit) {
     recipe <- models[["recipe"]] %||% fit$recipe
     columns <- length(recipe$design$order)
     outputs <- identification_family(fit)$model_outputs(fit)
+    ensembles <- c(models[c("outcome", "propensity", "uptake")], models[["also"]])
     all(
       is.list(models), is_sound_recipe(recipe),
-      vapply(models[c("outcome", "propensity", "uptake")], is_sound_ensemble, TRUE, columns, outputs)
+      vapply(ensembles, is_sound_ensemble, TRUE, columns, outputs)
     )
   }
   if (!isTRUE(tryCatch(is_sound(fit[["nuisances"]]), error = function(error) FALSE))) {

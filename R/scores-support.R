@@ -15,7 +15,8 @@ unfollowed_text <- function(overlap, fit) {
 lacking_text <- function(fit) {
   overlap <- fit$results$overlap
   is_by_arm <- length(overlap$arms) > 0 || !overlap$is_unfollowed
-  paste(c(if (is_by_arm) identification_family(fit)$lacked$any, unfollowed_text(overlap, fit)), collapse = ", or ")
+  where <- c(if (is_by_arm) identification_family(fit)$lacked$any, unfollowed_text(overlap, fit))
+  paste(where, collapse = ", or ")
 }
 
 overlap_problem <- function(overlap, fit) {

@@ -172,7 +172,7 @@ decision_sql <- function(query, fit, effects, tolls) {
 # By treatment, the `cost` or the `price`.
 amounts_sql <- function(query, fit, arg) {
   amounts <- fit[[arg]]
-  if (any(!amounts$is_constant & is.na(amounts$column))) {
+  if (is_unnamed_amount(amounts)) {
     fail(
       "sql", paste0("The fit has a ", arg, " per row, but no name of a column to read it from."),
       paste0("Fit again with a column's name as ", ticked(arg), ".")

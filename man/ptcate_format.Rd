@@ -75,10 +75,10 @@ whether any blanket rule \code{keeps_limits};
 and whether it \code{is_poor}, \code{lacks_most} or \code{is_unfollowed};
 \item the \code{judgement}: its \code{verdict}, \code{scope}, \code{baseline}, \code{gain}, and the \code{ceiling} on any gain;
 \item the \code{answer}: whether the advice \code{follows_rule}, whether that \code{is_same} as the baseline, the
-\code{chance}, \code{expected_gain}, \code{rows_needed} and \code{stability}; the \code{variation}, with its \code{p_value},
-whether it \code{is_clear}, and for one \code{treatment} the \code{columns} it goes with, whether it goes
-\code{with_risk}, and the effects from \code{low} to \code{high}; and the \code{share} of the outcome's variance
-that is \code{determined}, chiefly by which \code{columns};
+\code{chance}, \code{expected_gain}, \code{rows_needed} and \code{stability}; the \code{variation}, with its
+\code{p_value}, whether it \code{is_clear}, and for one \code{treatment} the \code{columns} it goes with, whether
+it goes \code{with_risk}, and the effects from \code{low} to \code{high}; and the \code{share} of the outcome's
+variance that is \code{determined}, chiefly by which \code{columns};
 \item by target, each \code{column} with an \code{imbalance}, and its standardised \code{difference};
 \item by target, the average \code{effects}, the share that is \code{unsupported}, and \code{is_identified};
 \item for each bound of the \code{limits}, its mean load's \code{estimate}, \code{conf_low} and \code{conf_high};

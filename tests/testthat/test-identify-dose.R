@@ -14,7 +14,7 @@ true_curve <- function(x, amount) {
 dose_fit <- function(data = make_dosed(), ..., formula = y ~ x + z, doses = 0:4 / 4, gamma = 0) {
   ptcate(
     formula, data,
-    dose = amount, doses = doses, ..., gamma = gamma, seed = 1, control = one_split
+    dose = "amount", doses = doses, ..., gamma = gamma, seed = 1, control = one_split
   )
 }
 
@@ -95,7 +95,7 @@ test_that("costs are per unit or a function, and a budget is a mean dose", {
   expect_lt(mean(abs(decisions - 0.25 - people$x / 4)), 0.09)
   total <- function(dose) 7 + 3 * dose
   expect_identical(predict(dose_fit(dosed, cost = total), people, "decision"), decisions)
-  expect_identical(predict(dose_fit(dosed), people, "decision", cost = function(d) 3 * d), decisions)
+  expect_identical(predict(dose_fit(dosed), people, "decision", cost = total), decisions)
 
   by_row <- dose_fit(dosed, cost = fee)
   net <- cbind(0, predict(by_row, people)) - outer(people$fee, 0:4 / 4)
