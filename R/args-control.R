@@ -22,8 +22,8 @@
 #' @param distributed Logical: whether to run the folds on your [future::plan()]. See
 #'   [ptcate_scale].
 #' @param repeats `"auto"` or an integer: how often the rows are split into folds. The splits are
-#'   averaged in every estimate. `"auto"` splits again while the verdict is close: up to 14 times,
-#'   fewer beyond 7,000 rows, and 5 with learners written in R.
+#'   averaged in every estimate. `"auto"` splits again while the verdict is close: up to 10 times,
+#'   fewer beyond 20,000 rows, and 5 with learners written in R.
 #' @param ... Must be empty.
 #' @return A list of class `ptcate_control`, for the argument `control` of [ptcate()].
 #' @examples

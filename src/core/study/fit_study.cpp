@@ -13,9 +13,9 @@ namespace {
 constexpr double kSplitDeviation = 0.4;
 // The verdict is settled once it is this many standard errors of the splits' mean from changing.
 constexpr double kSettledDistance = 2;
-constexpr size_t kMostSplits = 14, kMostSplitsWithOwnLearners = 5;
+constexpr size_t kMostSplits = 10, kMostSplitsWithOwnLearners = 5;
 // Over all splits. With more rows, a verdict is seldom close.
-constexpr size_t kMostSplitRows = 100000;
+constexpr size_t kMostSplitRows = 200000;
 // In the units of the progress bar, of which a fold has two.
 constexpr size_t kFinalWork = 3, kJudgingWork = 1;
 

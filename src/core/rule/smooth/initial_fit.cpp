@@ -38,16 +38,24 @@ Sample pooled_sample(const Table& modifiers, const Units& units, const Outputs& 
   return {modifiers, std::move(pairs.units), values};
 }
 
+// A g that is not kept need not follow its target in details that move next to no decision.
+bool is_rough(const RuleProblem& problem) {
+  return !problem.settings.needs_alpha && problem.target.is_smooth &&
+         starts_from_sparse_sum(problem.settings.effect);
+}
+
 Model sparse_base(const Sample& pooled, const Binning& binning, const Doubles& means,
-                  bool may_curve, Seed seed) {
+                  const RuleProblem& problem) {
+  const Seed seed = problem.seed.stream("base");
   const size_t most_terms = std::min<size_t>(50 + 10 * means.size(), 120);
   std::optional<Model> curve;
-  if (may_curve) {
+  if (problem.target.has_curve) {
     const Model additive = fit_additive(pooled, binning);
     curve = fit_index_curve(pooled, binning, additive, additive, seed);
   }
   const Sample rest = curve ? pooled.less(*curve) : pooled;
-  const double least_gain = 3e-4 * std::min(square(pooled.scale / rest.scale), 30.0);
+  const double least_gain =
+      (is_rough(problem) ? 3e-3 : 3e-4) * std::min(square(pooled.scale / rest.scale), 30.0);
   Model base = fit_sparse_sum(rest, binning, {1, most_terms, least_gain}, seed);
   if (curve) add_sum(base, *curve);
   for (size_t j = 0; j < means.size(); ++j) base.intercept[j] += means[j];
@@ -127,11 +135,9 @@ void start_network(InitialFit& fit, const RuleProblem& problem) {
       starts_from_sparse_sum(learner)
           ? correction_plans(learner, inputs, rows, problem.target.is_smooth)
           : plans_for(learner, inputs, rows);
-  const bool is_near_enough =
-      starts_from_sparse_sum(learner) && problem.target.is_smooth && !problem.settings.needs_alpha;
   for (NetworkPlan& plan : plans) {
     plan.architecture.outputs = residual.size();
-    if (is_near_enough) plan.schedule.steps = 0;
+    if (is_rough(problem)) plan.schedule.steps = 0;
   }
   TunedNetwork tuned = train_best(plans, objective, fit.split, problem.seed.stream("network"));
   fit.plan = std::move(tuned.plan);
@@ -173,9 +179,7 @@ InitialFit fit_initial(const RuleProblem& problem) {
   Model base = constant_model(means);
   if (is_linear) terms = ridge_terms(pooled, binning);
   if (has_base) {
-    base = target.model
-               ? *target.model
-               : sparse_base(pooled, binning, means, target.has_curve, seed.stream("base"));
+    base = target.model ? *target.model : sparse_base(pooled, binning, means, problem);
     terms = correction_inputs(pooled, terms, base);
   }
   Outputs base_values = predict(base, study.modifiers, units.rows);
