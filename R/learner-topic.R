@@ -36,12 +36,14 @@
 #' treatment (Nie and Wager, 2021). So it stays right where only the propensity is.
 #'
 #' * **Scale.** The effect is a constant difference or, for a risk or a positive amount, a constant
-#'   odds ratio or ratio. To that, every covariate may add a little.
+#'   odds ratio or ratio. For a censored time it starts from the hazard's effects. To that, every
+#'   covariate may add a little.
 #' * **Shape.** Any number of features come on top: a line or a smooth curve in one covariate or in
 #'   the prognosis, a level, or a subgroup of up to three conditions. Their priors are normal, from
 #'   2 to 170 standard errors of an average effect in size. Gibbs sampling gives the posterior.
-#' * **Noise.** Rows count by their estimated precision. Heavy-tailed residuals are split into
-#'   Huber's scores and the rest, whose averages are added, so an effect in the tail is kept.
+#' * **Noise.** Rows count by their estimated precision, up to ten times the usual. Heavy-tailed
+#'   residuals are split into Huber's scores and the rest, whose averages are added, so an effect in
+#'   the tail is kept.
 #' * **Flexible rivals.** The candidates' effects, averaged over folds and a refit on all rows, take
 #'   a share as far as they predict held-out residuals better.
 #'

@@ -64,18 +64,6 @@ void use_refits(const std::vector<Outputs>& outcomes, const std::vector<const Nu
   candidates.prognosis = combine(prognoses, shares);
 }
 
-// The study's own proposal, averaged over the folds' columns.
-Outputs mean_proposal(const Study& study, const Rows& rows, size_t folds) {
-  Outputs effects(study.proposal.size(), Doubles(rows.size()));
-  for (size_t j = 0; j < effects.size(); ++j) {
-    for (size_t fold = 0; fold < folds; ++fold) {
-      for (size_t i = 0; i < rows.size(); ++i)
-        effects[j][i] += study.proposal[j].at(rows[i], fold) / static_cast<double>(folds);
-    }
-  }
-  return effects;
-}
-
 // Judges each gamma by the folds' paths, on every row, against the final target.
 size_t select_across_folds(const Study& study, const std::vector<FoldFit>& folds,
                            const Target& target, const Path& final_path) {
@@ -197,8 +185,10 @@ FinalStart final_start(const Study& study, const Settings& settings,
     use_refits(refitted_outcomes(study, whole, settings.first, models, units.rows, seed), models,
                units, candidates);
   }
-  if (!study.proposal.empty())
-    candidates.best.back() = mean_proposal(study, units.rows, folds.size());
+  if (const Record& proposal = study.record["whole_proposal"]; !proposal.empty()) {
+    candidates.best.back() = estimates.effects.back() =
+        values_at(proposal.columns(study.arms - 1, study.size()), units.rows);
+  }
   // No row scores the final model, so it may use a user's own predictions too.
   if (!study.mu.empty() && settings.first.outcome) {
     estimates.effects.insert(estimates.effects.begin(), effects_of(estimates.mu));

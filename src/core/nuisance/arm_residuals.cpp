@@ -7,10 +7,11 @@
 namespace ptcate {
 
 ArmResiduals::ArmResiduals(const Study& study, const Units& units, const Estimates& estimates,
-                           const Doubles& prognosis)
+                           const Doubles& prognosis, Outputs base)
     : study_(study),
       units_(units),
       propensity_(estimates.propensity),
+      base_(std::move(base)),
       mu_(estimates.mu),
       noise_(values_at(study.y, units.rows)) {
   for (size_t i = 0; i < units.size(); ++i) noise_[i] -= mu_[units.arm[i]][i];
@@ -25,6 +26,10 @@ ArmResiduals::ArmResiduals(const Study& study, const Units& units, const Estimat
     }
   }
   for (const Doubles& arm : estimates.mu) offsets_.push_back(weighted_mean(arm, units.weight));
+  for (size_t j = 0; j < base_.size(); ++j) {
+    mu_[j + 1] = difference(mu_[j + 1], base_[j]);
+    offsets_[j + 1] -= weighted_mean(base_[j], units.weight);
+  }
   const double usual = std::accumulate(offsets_.begin() + 1, offsets_.end(), 0.0) /
                        static_cast<double>(study.arms - 1);
   for (double& offset : offsets_) offset -= usual;
@@ -46,7 +51,8 @@ Residuals ArmResiduals::contrast(size_t first, size_t last, size_t lowest) const
       expected += propensity_[arm][i] * (mu_[arm][i] - offsets_[arm]);
     }
     contrast.exposure[i] = (own >= first && own < last ? 1 : 0) - chance / total;
-    contrast.outcome[i] = study_.y[units_.rows[i]] - offsets_[own] - expected / total;
+    contrast.outcome[i] =
+        study_.y[units_.rows[i]] - base(own, i) - offsets_[own] - expected / total;
   }
   return contrast;
 }

@@ -9,8 +9,12 @@ namespace ptcate {
 class ArmResiduals {
  public:
   // `prognosis` is the best estimate of each row's mean outcome over the arms.
+  // The residuals are about the effects in `base`, by treatment, if there are any.
   ArmResiduals(const Study& study, const Units& units, const Estimates& estimates,
-               const Doubles& prognosis);
+               const Doubles& prognosis, Outputs base = {});
+
+  bool has_base() const { return !base_.empty(); }
+  double base(size_t arm, size_t i) const { return arm > 0 && has_base() ? base_[arm - 1][i] : 0; }
 
   // All treatments against the control, and one against the other treatments. Each treatment's
   // outcomes are first moved by its offset().
@@ -27,7 +31,7 @@ class ArmResiduals {
   const Study& study_;
   const Units& units_;
   const Outputs& propensity_;
-  Outputs mu_;
+  Outputs base_, mu_;
   Doubles noise_, log_sizes_, offsets_;
 };
 

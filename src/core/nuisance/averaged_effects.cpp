@@ -9,8 +9,7 @@
 namespace ptcate {
 namespace {
 
-// The prior log odds in favour of a study's own proposal. It models what was observed, which is
-// less noisy than the stand-ins that all else is fitted to.
+// The prior log odds that the average has nothing to add to a study's own proposal.
 constexpr double kProposalFavour = 5;
 // Those in favour of any rival, which is judged by a fit to fewer rows than the one that is used.
 constexpr double kRivalFavour = 1.5;
@@ -37,6 +36,12 @@ struct Treatments {
         mean(study.arms - 1, pooled.mean),
         held_out(mean.size(), pooled.held_out),
         variance(mean.size(), pooled.variance) {
+    for (size_t j = 0; j < mean.size() && residuals.has_base(); ++j) {
+      for (size_t i = 0; i < units.size(); ++i) {
+        mean[j][i] += residuals.base(j + 1, i);
+        held_out[j][i] += residuals.base(j + 1, i);
+      }
+    }
     if (study.arms == 2) return;
     // The contrasts are independent, so the first may serve the others as a score.
     population.scores.push_back(pooled.mean);
@@ -84,12 +89,12 @@ class Judges {
   }
 
   // The average's share, and then each rival's.
-  Doubles shares(const std::vector<Outputs>& held_out, const ArmResiduals& residuals,
-                 bool has_proposal) const {
+  Doubles shares(const std::vector<Outputs>& held_out, const ArmResiduals& residuals) const {
     Doubles observed = pick(average_.pooled.outcome, honest_);
     for (size_t at = 0; at < observed.size(); ++at) {
       for (size_t arm = 1; arm < units_.arms; ++arm)
-        observed[at] += exposure(arm, honest_[at]) * residuals.offset(arm);
+        observed[at] +=
+            exposure(arm, honest_[at]) * (residuals.offset(arm) + residuals.base(arm, honest_[at]));
     }
     Outputs predicted{explained(average_.held_out)};
     for (const Outputs& rival : held_out) predicted.push_back(explained(levelled(rival)));
@@ -100,8 +105,8 @@ class Judges {
       const double parts = kShareParts * (1 - shares[0]);
       double ways = 1;
       for (size_t c = 1; c < held_out.size(); ++c) ways *= 1 + parts / static_cast<double>(c);
-      return (has_proposal ? kProposalFavour * shares.back() : 0) + favour * (1 - shares[0]) -
-             std::log(ways);
+      return (residuals.has_base() ? kProposalFavour * shares.back() : 0) +
+             favour * (1 - shares[0]) - std::log(ways);
     };
     return stack_shares(predicted, observed, pick(weight_, honest_), prior);
   }
@@ -146,15 +151,17 @@ Doubles scarcity(const Outputs& propensity, size_t arm, const Rows& doubted) {
 AveragedEffects averaged_effects(const Study& study, const Units& units, const Estimates& estimates,
                                  const Candidates& candidates, const Rows& doubted) {
   const Doubles& prognosis = candidates.prognosis;
-  const ArmResiduals residuals(study, units, estimates, prognosis);
+  const bool has_base = !study.proposal.empty();
+  const ArmResiduals residuals(study, units, estimates, prognosis,
+                               has_base ? candidates.best.back() : Outputs());
   const Treatments average(study, units, estimates.propensity, residuals,
                            {study.covariates,
                             units.rows,
                             {prognosis},
-                            relative_scale(study, units, prognosis),
+                            has_base ? Doubles() : relative_scale(study, units, prognosis),
                             doubted});
   const Judges judges(units, estimates.propensity, candidates.honest, average);
-  const Doubles shares = judges.shares(estimates.effects, residuals, !study.proposal.empty());
+  const Doubles shares = judges.shares(estimates.effects, residuals);
 
   std::vector<Outputs> rivals;
   rivals.reserve(candidates.best.size());

@@ -3,6 +3,9 @@
 // It is the Bayesian average of learn/average, on residuals that leave it right where only the
 // propensity is. The outcome model's candidates are its flexible rivals: they take a share as far
 // as they predict those residuals better, on rows that neither has seen.
+//
+// A study's own proposal comes from the times that were observed, which are less noisy than their
+// stand-ins. The average then starts from it, and explains what it leaves.
 #pragma once
 
 #include "core/nuisance/target.h"

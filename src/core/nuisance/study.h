@@ -38,7 +38,7 @@ struct Study {
   bool is_binary = false;
   std::vector<Supplied> mu, propensity;  // by arm, or empty where they are to be fitted
 
-  // By treatment, or empty: one more candidate for the default pseudo-outcome.
+  // By treatment, or empty: the effects from which the default pseudo-outcome starts.
   std::vector<Supplied> proposal;
 
   size_t size() const { return covariates.rows; }

@@ -187,6 +187,7 @@ class Censored : public Outcome {
   Censored(const FollowUp& follow_up, const Worth& worth) : follow_up_(follow_up), worth_(worth) {}
 
   bool is_seen(size_t row) const override { return !follow_up_.is_censored(row); }
+  bool proposes_effects() const override { return true; }
 
   std::unique_ptr<StandIns> fit(const Study& study, const Units& units, double least_followed,
                                 Seed seed) const override {

@@ -42,6 +42,8 @@ class Outcome {
   virtual ~Outcome() = default;
 
   virtual bool is_seen(size_t row) const = 0;
+  // Whether its models see more than the stand-ins show, so that effects should start from theirs.
+  virtual bool proposes_effects() const { return false; }
   // Trained on `units`. No chance of being followed counts as less than `least_followed`.
   virtual std::unique_ptr<StandIns> fit(const Study& study, const Units& units,
                                         double least_followed, Seed seed) const = 0;

@@ -16,6 +16,7 @@ double least_followed(const Study& study) {
   return std::max(std::min(0.05, 200 / smallest), std::min(0.2, 10 / smallest));
 }
 
+// On all rows, if there is no such fold.
 std::unique_ptr<StandIns> fit_without(size_t fold, const Study& study, const Outcome& outcome,
                                       const Settings& settings) {
   const Seed seed = settings.seed.stream("follow-up").child(fold);
@@ -74,7 +75,8 @@ Record stand_ins(const Study& study, const Outcome& outcome, const Settings& set
   const size_t rows = study.size();
   Completed out{
       Doubles(rows), Doubles(rows), Doubles(is_for_training ? rows * settings.folds : 0), {}};
-  if (is_for_training) out.proposal.assign(study.arms - 1, out.by_fold);
+  if (is_for_training && outcome.proposes_effects())
+    out.proposal.assign(study.arms - 1, out.by_fold);
   FoldModels alone;
   FoldModels& kept = earlier != nullptr ? *earlier : alone;
   kept.resize(settings.folds);
@@ -96,6 +98,22 @@ Record stand_ins(const Study& study, const Outcome& outcome, const Settings& set
   if (!is_for_training) return change;
   change.add("y_by_fold", Record(std::move(out.by_fold)));
   change.add("proposal", Record(std::move(out.proposal)));
+  return change;
+}
+
+Record whole_proposal(const Study& study, const Outcome& outcome, const Settings& settings) {
+  Record change;
+  if (study.proposal.empty() || settings.folds == 1) return change;
+  const std::unique_ptr<StandIns> models = fit_without(settings.folds, study, outcome, settings);
+  Outputs effects(study.arms - 1, Doubles(study.size()));
+  run_jobs((study.size() + kCompletedPerJob - 1) / kCompletedPerJob, [&](size_t job) {
+    Rows rows(std::min(kCompletedPerJob, study.size() - job * kCompletedPerJob));
+    std::iota(rows.begin(), rows.end(), job * kCompletedPerJob);
+    const Outputs own = effects_of(models->complete(rows).mu);
+    for (size_t j = 0; j < own.size(); ++j)
+      std::copy(own[j].begin(), own[j].end(), &effects[j][rows[0]]);
+  });
+  change.add("whole_proposal", Record(std::move(effects)));
   return change;
 }
 

@@ -15,13 +15,16 @@ size_t unseen_count(const Study& study, const Outcome& outcome);
 using FoldModels = std::vector<std::vector<std::unique_ptr<StandIns>>>;
 
 // The change that puts stand-ins in the place of `y`, with each row's `unseen`; none where every
-// outcome was seen. Training also needs, for each fold, every row's stand-in and effects by the
-// models without it.
+// outcome was seen. Training also needs, for each fold, every row's stand-in and any proposed
+// effects by the models without it.
 Record stand_ins(const Study& study, const Outcome& outcome, const Settings& settings,
                  bool is_for_training, FoldModels* earlier = nullptr);
 
 // For ascending times, from the models that did not see each row.
 std::vector<SurvivalScores> survival_scores(const Study& study, const Outcome& outcome,
                                             const Settings& settings, const Doubles& times);
+
+// For the final model: the `whole_proposal` of effects, by the outcome's models on all rows.
+Record whole_proposal(const Study& study, const Outcome& outcome, const Settings& settings);
 
 }  // namespace ptcate

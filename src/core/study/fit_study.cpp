@@ -47,7 +47,8 @@ class Fitter {
     const Study& study = split.study;
     std::optional<Splits> splits;
     runner_.compute({"Final model", kFinalWork}, [&] {
-      FinalFit trained = identification_.train_final(study, plan_.settings, split.folds);
+      const Study proposing = study.with(whole_proposal(study, outcome_, plan_.settings));
+      FinalFit trained = identification_.train_final(proposing, plan_.settings, split.folds);
       fit.path = std::move(trained.path);
       fit.spread = std::move(trained.spread);
       fit.rows.add("final_shares", Record(rule_shares(study, fit.path)));
