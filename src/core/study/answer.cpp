@@ -82,12 +82,37 @@ Variation variation_of(const Record& rows, const TrainedFit& trained, const Scor
   return clearest;
 }
 
+// Where a limit binds, rows tie with its toll and have no margin to cross. So it is the folds'
+// disagreement that is enlarged, up to that of two lotteries.
+double stability_under_tolls(const TrainedFit& trained, const Glimpse& glimpse, double stretch) {
+  const Study& study = trained.study;
+  const auto choices_of = [&](const Path& path) {
+    const PathPoint& point = path.points[trained.path.selected];
+    return point.choices(predict(point.effect, study.modifiers, glimpse.rows), study, glimpse.rows);
+  };
+  const Choices own = choices_of(trained.path);
+  double missed = 0;
+  for (const FoldFit& fold : trained.folds) {
+    const Choices theirs = choices_of(fold.path);
+    missed += glimpse.mean([&](size_t at) { return theirs[at] == own[at] ? 0 : 1; }) /
+              static_cast<double>(trained.folds.size());
+  }
+  double by_chance = 0;
+  for (size_t arm = 0; arm < study.arms; ++arm)
+    by_chance += square(glimpse.mean([&](size_t at) { return own[at] == arm ? 1 : 0; }));
+  return std::min(1 - missed, std::max(1 - stretch * missed, by_chance));
+}
+
 // Of K folds, each strays from their mean by 1 / (K - 1) of a sample's variance, and another sample
 // differs from this one by twice that variance. So each fold's deviation, enlarged and with either
 // sign, stands for another sample's.
 double stability_of(const TrainedFit& trained, const Glimpse& glimpse) {
   const auto folds = static_cast<double>(trained.folds.size());
   if (trained.folds.size() == 1) return std::nan("");
+  const double stretch = std::sqrt(2 * kSampledShare * (folds - 1));
+  const Doubles& tolls = trained.path.points[trained.path.selected].tolls.multipliers;
+  if (std::any_of(tolls.begin(), tolls.end(), [](double toll) { return toll > 0; }))
+    return stability_under_tolls(trained, glimpse, stretch);
   const auto benefits_of = [&](const Path& path) {
     const PathPoint& point = path.points[trained.path.selected];
     const Study& study = trained.study;
@@ -104,7 +129,6 @@ double stability_of(const TrainedFit& trained, const Glimpse& glimpse) {
       kernels().add_scaled_double(each.back()[j].data(), 1 / folds, choices.size(),
                                   centre[j].data());
   }
-  const double stretch = std::sqrt(2 * kSampledShare * (folds - 1));
   return glimpse.mean([&](size_t at) {
     double kept = 0;
     for (const Outputs& fold : each) {

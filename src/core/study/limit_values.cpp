@@ -20,7 +20,8 @@ Estimate load_under(const Sampling& sampling, const Stakes& stakes, const Limit&
     return sum;
   };
   const Gauge& gauge = stakes.gauges[limit.gauge];
-  if (gauge.group.empty()) return sampling.estimate([&](size_t i) { return Contribution{load(i)}; });
+  if (gauge.group.empty())
+    return sampling.estimate([&](size_t i) { return Contribution{load(i)}; });
   Doubles treated(gauge.columns.parts().size() + 1);
   Doubles sizes(treated.size());
   for (size_t i = 0; i < sampling.rows; ++i) {
@@ -64,6 +65,24 @@ Expectations stored_loads(const Record& rows, const Stakes& stakes, const Rows& 
     }
   }
   return expected;
+}
+
+// A fold's level runs against its own rows' outcomes, so it must not decide who comes first.
+Outputs levelled(Outputs columns, const PerRow<int32_t>& fold, size_t folds) {
+  for (Doubles& values : columns) {
+    if (fold.empty()) break;
+    Doubles sums(folds + 1);
+    Doubles counts = sums;
+    for (size_t i = 0; i < values.size(); ++i) {
+      for (const int32_t at : {0, fold[i]}) {
+        sums[at] += values[i];
+        ++counts[at];
+      }
+    }
+    for (size_t i = 0; i < values.size(); ++i)
+      values[i] += sums[0] / counts[0] - sums[fold[i]] / counts[fold[i]];
+  }
+  return columns;
 }
 
 }  // namespace
@@ -111,17 +130,19 @@ std::vector<Tradeoff> tradeoffs(const Record& rows, const Stakes& measured, cons
   for (size_t i = 0; i < cluster.size(); ++i) cluster[i] = sampling.cluster[i];
   Expectations expected = stored_loads(rows, measured, all);
   const Keeper keeper(measured, all, sampling.weight, {});
+  const auto level = [&](Outputs columns) {
+    return levelled(std::move(columns), rules.fold, rules.votes.folds);
+  };
   for (size_t g = 0; g < expected.size(); ++g)
-    expected[g] = keeper.centred(g, std::move(expected[g]));
-  const Offers offers(measured, values_at(rules.effects[rules.selected], all), all,
+    expected[g] = keeper.centred(g, level(std::move(expected[g])));
+  const Offers offers(measured, level(values_at(rules.effects[rules.selected], all)), all,
                       std::move(expected));
   std::vector<Tradeoff> curve(bounds.size());
   run_jobs(curve.size(), [&](size_t at) {
     Stakes moved = measured;
     for (const uint32_t side : sides) moved.limits.at(side).bound = bounds[at];
-    const Choices arms =
-        offers.choices(Keeper(moved, all, sampling.weight, cluster).tolls(offers),
-                       [](size_t i) { return static_cast<int64_t>(i) + 1; });
+    const Choices arms = offers.choices(Keeper(moved, all, sampling.weight, cluster).tolls(offers),
+                                        [](size_t i) { return static_cast<int64_t>(i) + 1; });
     const Policy rule{{arms.data(), arms.size()}, {}, {}, &rules.votes};
     curve[at] = {gain_over_none(scores, moved, rule), -HUGE_VAL};
     for (const uint32_t side : sides) {
