@@ -44,6 +44,8 @@ show_comparison <- function(title, results, groups) {
 
 suite <- function() {
   tasks <- suite_tasks()
+  # The first call of a session loads namespaces.
+  run_ptcate(tasks$ihdp_1)
   results <- as.data.frame(t(sapply(tasks, compare)))
   show_table("Suite, by task", cbind(task = names(tasks), results))
   show_comparison("Suite, ratio to the peers", results, sub("_.*", "", names(tasks)))

@@ -1,10 +1,10 @@
 # The advice, its chance, the stability and the rows needed, against known truths.
-# Rscript inst/bench/advice.R [advice] [power]
+#   Rscript inst/bench/advice.R [part ...]
 
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 need_packages()
-repetitions <- as.integer(Sys.getenv("REPETITIONS", "100"))
+draws <- repetitions / 2
 
 # Effects have this `mean` and `spread`, in standard errors of the average effect in 1,000 rows.
 draw_trial <- function(rows, mean, spread) {
@@ -15,9 +15,9 @@ draw_trial <- function(rows, mean, spread) {
   trial
 }
 
-fit_trial <- function(trial) {
+fit_trial <- function(trial, ...) {
   suppressWarnings(ptcate(
-    y ~ a + b + c + d + e, trial, "w",
+    y ~ a + b + c + d + e, trial, "w", ...,
     propensity = 0.5, gamma = 0, seed = 1, threads = threads, control = ptcate_control(repeats = 1)
   ))
 }
@@ -25,13 +25,13 @@ fit_trial <- function(trial) {
 advised_fits <- function(mean, spread) {
   test <- draw_trial(4000, mean, spread)
   test$effect <- test$effect - base::mean(test$effect) + mean * 2 / sqrt(1000)
-  fits <- replicate(repetitions, fit_trial(draw_trial(1000, mean, spread)), simplify = FALSE)
+  fits <- replicate(draws, fit_trial(draw_trial(1000, mean, spread)), simplify = FALSE)
   treats <- vapply(fits, function(fit) predict(fit, test) > 0, logical(nrow(test)))
   shares <- rowSums(treats)
   do.call(rbind, lapply(seq_along(fits), function(at) {
     overview <- glance(fits[[at]])
     value <- colMeans(test$effect * cbind(treats[, at], overview$baseline == "all"))
-    others <- (shares - treats[, at]) / (repetitions - 1)
+    others <- (shares - treats[, at]) / (draws - 1)
     best <- base::mean(pmax(test$effect, 0))
     data.frame(
       mean, spread, overview[c("advice", "verdict", "chance", "stability", "heterogeneity_p")],
@@ -68,11 +68,29 @@ advice <- function() {
   show_table("The stated chance, and how often the rule was better", chances, 2)
 }
 
+# Beside the stated stability, the share of decisions that two samples' rules really share.
+stability <- function() {
+  set.seed(3)
+  test <- draw_trial(2000, 0, 0)
+  cases <- expand.grid(
+    spread = c(2.5, 5), budget = c(1, 0.3), rule = c("mlp", "tree"), stringsAsFactors = FALSE
+  )[-(1:2), ]
+  rates <- mapply(cases$spread, cases$budget, cases$rule, FUN = function(spread, budget, rule) {
+    runs <- replicate(draws / 5, {
+      trial <- draw_trial(1000, 2.5, spread)
+      fit <- fit_trial(trial, budget = if (budget < 1) budget, effect_model = rule)
+      c(glance(fit)$stability, suppressMessages(predict(fit, test, "decision")) == "1")
+    })
+    c(stability = mean(runs[1, ]), kept = 1 - 2 * mean(apply(runs[-1, ], 1, var)))
+  })
+  show_table("Stability of trees, and under a budget", cbind(cases, t(rates)), 2)
+}
+
 # The fits are large, so that the gain is about as estimated.
 power <- function() {
   set.seed(2)
   powers <- lapply(c(0, 1.5), function(mean) {
-    runs <- replicate(repetitions %/% 5, {
+    runs <- replicate(draws / 10, {
       fit <- fit_trial(draw_trial(10000, mean, 4))
       rows <- glance(fit)$rows_needed
       confirms <- replicate(15, {
@@ -89,4 +107,4 @@ power <- function() {
   show_table("Power of a study with `rows_needed`", do.call(rbind, powers), 2)
 }
 
-run_parts(list(advice = advice, power = power))
+run_parts(list(advice = advice, stability = stability, power = power))

@@ -161,7 +161,7 @@ score <- function(effect, task) {
   c(pehe = mean((effect - tau)^2) / var(tau), regret = regret_of(effect > task$cost, task))
 }
 
-repetitions <- as.integer(Sys.getenv("PTCATE_REPETITIONS", "500"))
+repetitions <- as.integer(Sys.getenv("PTCATE_REPETITIONS", "400"))
 
 # The mean of `once(seed)` over seeded repetitions, one per core.
 rates_of <- function(repetitions, once) {
@@ -191,7 +191,8 @@ ratios_by <- function(results, group) {
     data.frame(
       pehe_ratio = geometric_mean(part$pehe / part$grf_pehe),
       regret_ratio = geometric_mean((part$regret + 0.01) / (part$grf_regret + 0.01)),
-      speed_up = sum(part$grf_fit_s) / sum(part$fit_s)
+      speed_up = sum(part$grf_fit_s) / sum(part$fit_s),
+      least_speed_up = min(part$grf_fit_s / part$fit_s)
     )
   })
   cbind(group = names(ratios), do.call(rbind, ratios))

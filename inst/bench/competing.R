@@ -67,11 +67,11 @@ covers <- function(fit, truths) {
 
 coverage <- function() {
   cases <- data.frame(
-    rows = c(500, 1000, 1500), arms = c(2, 2, 3), estimand = c("risk", "time_lost", "risk")
+    rows = c(500, 1000, 1000), arms = c(2, 2, 3), estimand = c("risk", "time_lost", "risk")
   )
   shares <- Map(cases$rows, cases$arms, cases$estimand, f = function(rows, arms, estimand) {
     truths <- lapply(seq_len(arms - 1), true_effects, x = population, estimand = estimand)
-    c(rowMeans(dims = 2, withr::with_seed(2, replicate(100, covers(
+    c(rowMeans(dims = 2, withr::with_seed(2, replicate(repetitions, covers(
       fit_cohort(draw_cohort(rows, arms), estimand = estimand, arms = seq_len(arms) - 1), truths
     )))))
   })

@@ -60,6 +60,12 @@ strain_designs <- list(
     fit <- strain_fit(enrolled_rows())
     c(covers(average_effect(fit), 0.5 - 2 * dnorm(0)), is_flagged(average_effect(fit)))
   },
+  # The outcome bends along the direction that selects, whose log odds have a deviation of 3.5.
+  "steep selection: in the overlap" = function() {
+    rows <- strain_rows(2000, function(d) plogis(2.5 * (d$a + d$b)), function(d) 0.5)
+    fit <- strain_fit(transform(rows, y = rows$y + 2 * tanh(rows$a + rows$b)))
+    c(covers(average_effect(fit, "overlap"), 0.5), is_flagged(average_effect(fit, "overlap")))
+  },
   "thin overlap" = function() {
     fit <- strain_fit(strain_rows(2000, function(d) plogis(1.5 * d$a)))
     c(covers(average_effect(fit), 0.5), is_flagged(average_effect(fit)))

@@ -1,6 +1,6 @@
 # Continuous doses: the regret of the rule against peers, the coverage of intervals, false verdicts,
-# time and memory, and two real studies.
-#   Rscript inst/bench/doses.R [regret] [coverage] [null] [speed] [million] [studies]
+# and time.
+#   Rscript inst/bench/doses.R [regret] [coverage] [null] [speed]
 
 here <- dirname(sub("--file=", "", grep("--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
@@ -47,7 +47,7 @@ covered <- function(design, seed, truth) {
   )
 }
 
-coverage <- function(designs = dose_designs, seeds = 101:125) {
+coverage <- function(designs = dose_designs, seeds = 100 + seq_len(repetitions / 4)) {
   table <- do.call(rbind, lapply(designs, function(design) {
     set.seed(0)
     many <- dose_covariates(4e5)
@@ -63,7 +63,7 @@ coverage <- function(designs = dose_designs, seeds = 101:125) {
 }
 
 # No effect, or one curve for all with a flat top; under confounding.
-null <- function(seeds = 1:50) {
+null <- function(seeds = seq_len(repetitions / 4)) {
   curves <- list(none = function(a) 0, shared = function(a) pmin(a, 0.4))
   table <- do.call(rbind, lapply(curves, function(curve) {
     mean <- function(x, a) x$x1 + x$x2^2 / 2 + curve(a)
@@ -89,24 +89,4 @@ speed <- function() {
   show_table("Seconds for a default fit", cbind(design = rownames(table), table), 2)
 }
 
-million <- function() {
-  design <- replace(dose_designs$bump, "rows", 1e6)
-  train <- draw_doses(design, 1)$train
-  show_table("A million rows, 11 doses", data.frame(measured(fit_doses(design, train))[-1]), 0)
-}
-
-studies <- function() {
-  read <- function(name) read.csv(file.path(Sys.getenv("PTCATE_DATA"), "studies", name))
-  thornton <- stats::na.omit(read("thornton.csv.gz")[c("got", "distvct", "age", "tinc", "villnum")])
-  fit <- ptcate(got ~ distvct + age, thornton, dose = tinc, budget = 0.5, clusters = villnum, seed = 1)
-  show_table("thornton: the share who collected", average_effect(fit))
-  print(fit)
-  nhefs <- subset(read("nhefs_dose.csv.gz"), smokeintensity <= 25 & !is.na(wt82_71))
-  curve <- average_effect(ptcate(
-    wt82_71 ~ . - qsmk - death, nhefs,
-    dose = smkintensity82_71, doses = c(0, -20, -10, -5, 5, 10, 20), seed = 1
-  ))
-  show_table("nhefs_dose: kg", cbind(curve, published = -0.109 * curve$dose + 0.0027 * curve$dose^2))
-}
-
-run_parts(mget(c("regret", "coverage", "null", "speed", "million", "studies")))
+run_parts(mget(c("regret", "coverage", "null", "speed")))

@@ -1,4 +1,4 @@
-# Effects on compliers: accuracy and speed beside grf, coverage, and real studies. From the root:
+# Effects on compliers: accuracy and speed beside grf, and coverage. From the root:
 #   Rscript inst/bench/instruments.R [part ...]
 
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
@@ -123,28 +123,4 @@ coverage <- function() {
   ))
 }
 
-studies <- function() {
-  read <- function(name) {
-    read.csv(list.files(file.path(Sys.getenv("PTCATE_DATA"), "studies"), name, full.names = TRUE))
-  }
-  fits <- list(
-    pension = ptcate(
-      net_tfa ~ age + inc + educ + fsize + marr + twoearn + db + pira + hown, read("^pension"),
-      "p401", instrument = "e401", seed = 1
-    ),
-    jobcorps = ptcate(
-      earny4 ~ . - earny2 - earny3, read("^jobcorps"), "trainy1",
-      instrument = "assignment", seed = 1
-    ),
-    vitamin_a = ptcate(
-      survived ~ 1, read("^vitamin_a"), "vitaminA_received", instrument = "vitaminA_assigned",
-      seed = 1
-    )
-  )
-  show_table("Real studies", digits = 4, do.call(rbind, Map(function(fit, study) {
-    offer <- average_effect(fit, "assignment")$estimate
-    data.frame(study, average_effect(fit), offer, compliance = glance(fit)$compliance)
-  }, fits, names(fits))))
-}
-
-run_parts(list(accuracy = accuracy, coverage = coverage, studies = studies))
+run_parts(list(accuracy = accuracy, coverage = coverage))

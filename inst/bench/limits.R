@@ -1,11 +1,10 @@
 # Rules under limits, beside the best rule that keeps them. From the root, with ptcate installed:
-#   PTCATE_DRAWS=20 PTCATE_CLASS=mlp Rscript inst/bench/limits.R [kept] [speed]
+#   Rscript inst/bench/limits.R [part ...]
 
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 need_packages()
 
-draws <- as.integer(Sys.getenv("PTCATE_DRAWS", 20))
 training_rows <- 10000
 
 # Treatment is confounded. `chance` is that of the group "a", given the covariates.
@@ -25,14 +24,18 @@ draw_people <- function(n, seed) {
 fresh <- draw_people(100000, 0)
 covariates <- y ~ x1 + x2 + x3 + x4 + flag
 gap_of <- function(chance) chance / mean(chance) - (1 - chance) / mean(1 - chance)
-loads <- with(fresh, cbind(share = 1, gap = gap_of(chance), seen_gap = gap_of(group == "a"), harm = eta))
+loads <- cbind(
+  share = 1, gap = gap_of(fresh$chance), seen_gap = gap_of(fresh$group == "a"), harm = fresh$eta
+)
 
 # The least value of the dual, one multiplier at a time, is the best rule's gain.
 best_gain <- function(bounds, net = fresh$tau) {
   if (length(bounds) == 0) {
     return(mean(pmax(net, 0)))
   }
-  dual <- function(toll) toll * bounds[[1]] + best_gain(bounds[-1], net - toll * loads[, names(bounds)[1]])
+  dual <- function(toll) {
+    toll * bounds[[1]] + best_gain(bounds[-1], net - toll * loads[, names(bounds)[1]])
+  }
   optimize(dual, c(0, 20), tol = 1e-3)$objective
 }
 
@@ -50,7 +53,10 @@ limit_designs <- function() {
       budget = 0.3, formula = y ~ flag + x3, modifiers = ~flag, net = ave(fresh$tau, fresh$flag)
     ),
     `budget and gap, group unread` = design(c(share = 0.3, gap = 0.1), budget = 0.3, limits = gap),
-    `gap, group read` = design(c(seen_gap = 0.1), limits = gap, formula = update(covariates, ~ . + group)),
+    `gap, group read` = design(
+      c(seen_gap = 0.1),
+      limits = gap, formula = update(covariates, ~ . + group)
+    ),
     harm = design(c(harm = 0.05), limits = harm),
     `harm and gap` = design(c(harm = 0.05, gap = 0.1), limits = list(harm, gap))
   )
@@ -74,11 +80,9 @@ one_draw <- function(seed, design, ...) {
   )
 }
 
-kept <- function() {
+kept <- function(class, draws) {
   designs <- limit_designs()
-  chosen <- strsplit(Sys.getenv("PTCATE_DESIGNS", paste(seq_along(designs), collapse = " ")), " ")
-  class <- Sys.getenv("PTCATE_CLASS", "mlp")
-  rows <- lapply(names(designs)[as.integer(chosen[[1]])], function(name) {
+  rows <- lapply(names(designs), function(name) {
     runs <- do.call(rbind, lapply(seq_len(draws), one_draw, designs[[name]], effect_model = class))
     do.call(rbind, lapply(split(runs, runs$limit), function(own) {
       slack <- c(share = 0.015, gap = 0.03, seen_gap = 0.03, harm = own$bound[1] / 10)
@@ -105,4 +109,31 @@ speed <- function() {
   ), 2)
 }
 
-run_parts(list(kept = kept, speed = speed))
+# On 2,000 rows: the intervals for a further outcome, and for a group of the audit.
+coverage <- function() {
+  people <- fresh[1:20000, ]
+  is_a <- people$group == "a"
+  rates <- rates_of(repetitions, function(seed) {
+    fit <- ptcate(
+      covariates, draw_people(2000, seed), "w",
+      also = ~harm, cost = 0.7, gamma = 0, threads = 1, control = ptcate_control(repeats = 1)
+    )
+    treated <- predict(fit, people, "decision") == "1"
+    audit <- policy_value(fit, by = ~group)
+    c(
+      `average harm` = covers(average_effect(fit, outcome = "harm"), mean(fresh$eta)),
+      `rule's harm` = covers_gain(policy_value(fit, outcome = "harm"), mean(treated * people$eta)),
+      `group's gain` = covers_gain(
+        audit[audit$group == "a", ], mean((treated * (people$tau - 0.7))[is_a])
+      )
+    )
+  })
+  show_table(paste("Coverage,", repetitions, "repetitions"), data.frame(t(rates), check.names = FALSE))
+}
+
+short_rules <- function() lapply(c("linear", "tree", "points"), kept, draws = repetitions / 80)
+
+run_parts(list(
+  kept = function() kept("mlp", repetitions / 8), short = short_rules, coverage = coverage,
+  speed = speed
+))

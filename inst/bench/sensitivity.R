@@ -1,11 +1,9 @@
-# Bounds under a hidden confounder of known strength, and the published example. From the root:
+# Bounds under a hidden confounder of known strength. From the root:
 #   Rscript inst/bench/sensitivity.R [part ...]
 
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 need_packages("survival")
-
-draws <- 100
 
 draw_covariates <- function(n) {
   data.frame(x1 = runif(n, -1, 1), x2 = runif(n, -1, 1), x3 = runif(n, -1, 1))
@@ -143,7 +141,7 @@ known <- function() {
   )
   tables <- Map(cases, names(cases), f = function(case, name) {
     means <- rowMeans(dims = 2, withr::with_seed(2, replicate(
-      draws, judge_bounds(case[[1]], case[[2]](case[[1]]))
+      repetitions, judge_bounds(case[[1]], case[[2]](case[[1]]))
     )))
     data.frame(
       confounder = name, estimand = c("effect", "gain"), t(means[1:3, ]),
@@ -153,12 +151,4 @@ known <- function() {
   show_table("A confounder of known strength", do.call(rbind, tables))
 }
 
-pension <- function() {
-  data <- read.csv(file.path(Sys.getenv("PTCATE_DATA"), "studies", "pension.csv.gz"))
-  show_table("401(k) eligibility", digits = 4, do.call(rbind, lapply(1:3, function(seed) {
-    fit <- ptcate(net_tfa ~ . - p401 - db, data, "e401", seed = seed, threads = threads)
-    data.frame(seed, sensitivity(fit, benchmark = ~inc)[1, 2:6])
-  })))
-}
-
-run_parts(list(known = known, pension = pension))
+run_parts(list(known = known))

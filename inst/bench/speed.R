@@ -13,26 +13,18 @@ torch_seconds <- function(...) {
   as.double(system2(python, c(shQuote(file.path(here, "torch_peer.py")), ...), stdout = TRUE))
 }
 
+# accuracy.R has the suite's times.
 against_grf <- function() {
-  seconds <- function(task) {
-    steps <- c("fit", "predict")
-    unlist(list(ptcate = run_ptcate(task)[steps], grf = run_grf(task)[steps]))
-  }
   task <- hillstrom_task("Womens E-Mail", 1)
   task$cost <- 0.04
   # The first call of a session loads namespaces.
   run_ptcate(task)
-  times <- list(Hillstrom = cbind(seconds(task)), suite = sapply(suite_tasks(), seconds))
-  compare <- function(step, data) {
-    ours <- times[[data]][paste0("ptcate.", step), ]
-    theirs <- times[[data]][paste0("grf.", step), ]
-    data.frame(
-      work = paste0(step, ", ", data), ptcate_s = sum(ours), grf_s = sum(theirs),
-      speed_up = sum(theirs) / sum(ours), worst_task = min(theirs / ours)
-    )
-  }
-  rows <- Map(compare, rep(c("fit", "predict"), each = 2), names(times))
-  show_table("Against grf", do.call(rbind, rows), digits = c(0, 3, 1, 0, 0))
+  steps <- c("fit", "predict")
+  ours <- unlist(run_ptcate(task)[steps])
+  theirs <- unlist(run_grf(task)[steps])
+  show_table("Hillstrom, against grf", digits = c(0, 3, 1, 0), data.frame(
+    work = steps, ptcate_s = ours, grf_s = theirs, speed_up = theirs / ours
+  ))
 }
 
 # Processor time per call, with its share of garbage collection. A first call checks the whole fit.
@@ -145,18 +137,32 @@ make_study <- function(rows, outcome) {
     lost <- rexp(rows, exp(data$x5 / 2 - 0.5))
     data[c("time", "status")] <- list(pmin(event, lost), event <= lost)
     formula <- survival::Surv(time, status) ~ .
-    return(list(data = data, formula = formula, settings = list(horizon = 1)))
+    return(list(data = data, formula = formula, settings = list(treatment = "w", horizon = 1)))
+  }
+  settings <- list(treatment = "w", arms = sort(unique(data$w)))
+  if (outcome == "dose") {
+    data$w <- plogis(data$x4 / 2 + rnorm(rows))
+    settings <- list(dose = "w", doses = c(0.2, 0.4, 0.6, 0.8))
+  } else if (outcome == "instrument") {
+    data$offer <- data$w
+    data$w <- data$offer * rbinom(rows, 1, 0.6)
+    settings$instrument <- "offer"
+  } else if (outcome == "limits") {
+    data$harm <- rbinom(rows, 1, 0.1 + 0.2 * data$w * plogis(data$x2))
+    settings$limits <- list(
+      ptcate::limit_outcome("harm", at_most = 0.02), ptcate::limit_disparity(~ x3 > 0, 0.1)
+    )
   }
   data$y <- data$x4 + abs(data$x5) + data$w * effect(data) + rnorm(rows)
-  list(data = data, formula = y ~ ., settings = list(arms = sort(unique(data$w))), effect = effect)
+  list(data = data, formula = y ~ ., settings = settings, effect = if (outcome != "dose") effect)
 }
 
 fit_study <- function(study, data = study$data, ...) {
-  fit <- function(...) ptcate::ptcate(study$formula, data, "w", seed = 1, ...)
+  fit <- function(...) ptcate::ptcate(study$formula, data, seed = 1, ...)
   suppressWarnings(do.call(fit, c(study$settings, list(...))), classes = "ptcate_warning")
 }
 
-outcomes <- c("two arms", "four arms", "censored")
+outcomes <- c("two arms", "four arms", "censored", "limits", "instrument", "dose")
 
 # Runs in a process of its own. Memory is the peak resident size beyond that with the input loaded.
 fit_at_size <- function(rows, outcome, threads, common, make_study, fit_study) {
@@ -191,6 +197,36 @@ scaling <- function() {
   )
 }
 
+# By the clock, so the machine must be idle.
+second_thread <- function() {
+  sizes <- c(2000, 1e5)
+  seconds <- vapply(sizes, function(rows) {
+    study <- make_study(rows, "two arms")
+    elapsed <- function(threads) system.time(fit_study(study, threads = threads))[["elapsed"]]
+    apply(replicate(3, vapply(1:2, elapsed, 0)), 1, median)
+  }, numeric(2))
+  show_table("A second thread", digits = 2, data.frame(
+    rows = sizes, one_s = seconds[1, ], two_s = seconds[2, ], gain = seconds[1, ] / seconds[2, ]
+  ))
+}
+
+# Trials whose verdicts are close, and so take further splits.
+close_verdicts <- function() {
+  rows <- lapply(1:8, function(seed) {
+    withr::local_seed(seed)
+    x <- data.frame(matrix(rnorm(1500 * 8), 1500))
+    w <- rbinom(1500, 1, 0.5)
+    y <- x$X1 + sin(x$X2) + w * 0.3 * x$X3 + rnorm(1500)
+    task <- list(x = x, w = w, y = y, train = rep(TRUE, 1500), cost = 0)
+    fit <- timed(fit_ptcate(task))
+    data.frame(
+      seed, splits = fit$value$counts$splits, seconds = fit$seconds,
+      speed_up = timed(fit_grf(task))$seconds / fit$seconds
+    )
+  })
+  show_table("Eight like draws of 1,500 rows", do.call(rbind, rows), digits = 2)
+}
+
 distributed <- function() {
   previous <- future::plan(future::multisession, workers = 2)
   on.exit(future::plan(previous))
@@ -206,29 +242,7 @@ distributed <- function() {
   )
 }
 
-tables <- run_parts(list(
-  grf = against_grf, row = one_row, step = training_step, algorithm = algorithm,
+run_parts(list(
+  grf = against_grf, close = close_verdicts, threads = second_thread, row = one_row, step = training_step, algorithm = algorithm,
   scaling = scaling, distributed = distributed
 ))
-
-# A full run also saves the README's figure.
-if (all(c("grf", "step", "algorithm") %in% names(tables))) {
-  steps <- tables$step[!duplicated(tables$step$width), ]
-  bars <- data.frame(
-    work = c(
-      as.character(tables$grf$work),
-      sprintf("step, width %d, batch %d", steps$width, steps$batch), "Algorithm 1"
-    ),
-    speed_up = c(tables$grf$speed_up, steps$vs_pytorch, tables$algorithm$speed_up),
-    peer = rep(c("against grf", "against PyTorch"), c(4, 3))
-  )
-  bars$work <- factor(bars$work, rev(bars$work))
-  figure <- ggplot2::ggplot(bars, ggplot2::aes(speed_up, work)) +
-    ggplot2::geom_col(fill = "#0072B2", width = 0.7) +
-    ggplot2::geom_text(ggplot2::aes(label = round(speed_up)), hjust = 1.3, colour = "white") +
-    ggplot2::facet_grid(peer ~ ., scales = "free_y", space = "free_y") +
-    ggplot2::scale_x_log10(expand = ggplot2::expansion(c(0, 0.05))) +
-    ggplot2::labs(x = "Times faster, at equal threads (log scale)", y = NULL) +
-    ggplot2::theme_bw()
-  ggplot2::ggsave("ptcate-speed.png", figure, width = 7, height = 3.4, dpi = 100)
-}
