@@ -10,6 +10,7 @@ dose_identification <- function() {
     read_arms = read_doses,
     read_amounts = amounts_by_dose,
     check = check_dosed,
+    review = check_limits_open,
     is_sound = is_sound_dosing,
     row_fields = c(
       "amount", "units_paid", "mu_own", "propensity_own", "dosing", "knot_shares", "windows"

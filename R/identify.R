@@ -12,7 +12,7 @@
 #                                         `details` for the fit
 #   check(study, settings)                refuses what it cannot do
 #   revised(study, results)               NULL, or the study to fit in this one's place
-#   review(fit)                           warns of what a fit has shown
+#   review(fit)                           warns of what a fit has shown, or refuses it
 #   assumption(fit)                       the line of a printout that says what is assumed, or NULL
 #   new_rows(rows, fit, roles, given)     the rows of `newdata`, with what its member in the core
 #                                         reads of them

@@ -63,6 +63,7 @@ decide <- function(fit, scorer, given, budget, keys) {
       by_rank(fit, scorer, amounts, budget, given[["weights"]], keys)
     }
     if (!is_own_rule) note_far_threshold(fit, scorer$index, amounts, decided$cutoff)
+    caution_barred(fit, scorer, decided$choices)
     decided$choices
   }
   structure(as.integer(choices) + 1L, levels = copied(fit$arms), class = "factor")

@@ -161,14 +161,14 @@ scorecard_lines <- function(fit, gamma = NULL, most_lines = 40) {
 threshold_text <- function(fit, gamma = NULL, amount = "total") {
   point <- fit$path$points[[gamma_index(fit, gamma)]]
   thresholds <- thresholds_in_words(fit, point)
+  arms <- arm_words(fit)
   side <- if (fit$settings$direction > 0) "above" else "below"
   text <- if (length(thresholds) == 1) {
-    paste("Give", quoted(fit$arms[2]), "if the", amount, "is", side, paste0(thresholds, "."))
+    paste("Give", arms[2], "if the", amount, "is", side, paste0(thresholds, "."))
   } else {
     paste0(
       "Give the arm whose ", amount, " is furthest ", side, " its threshold (",
-      listed(paste(quoted(fit$arms[-1]), thresholds), Inf), "), or ", quoted(fit$arms[1]),
-      " if none is."
+      listed(paste0(arms[-1], ": ", thresholds), Inf), "), or ", arms[1], " if none is."
     )
   }
   paste0(text, if (has_lots(point)) " Rows that tie draw lots.")

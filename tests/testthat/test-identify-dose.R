@@ -247,3 +247,14 @@ test_that("a dose is named by its number, however that is written", {
   against <- function(dose) policy_value(fit, baseline = rep(dose, 1500))
   expect_identical(against(1 / 6e6), against(fit$arms[2]))
 })
+
+test_that("limits that only barred doses could keep are refused", {
+  # The rows that are not frail need a dose of 0.25, which spends 0.15 per row.
+  expect_error(capped_fit(budget = 0.05), "never got", class = "ptcate_error_limits")
+  expect_error(capped_fit(limits = limit_share(1, at_least = 0.8)), class = "ptcate_error_limits")
+  expect_warning(
+    without_overlap_warning(predict(capped_fit(), make_capped(), "decision", budget = 0.05)),
+    "never got",
+    class = "ptcate_warning_limits"
+  )
+})

@@ -54,7 +54,12 @@ test_that("every class keeps several limits, in R and in SQL alike", {
     # A lottery within these limits gains 0.3.
     expect_gt(mean(treated * benefit_of(fresh)), 0.33)
     query <- DBI::dbGetQuery(database, as_sql(fit, "people", "sqlite", key = "id"))
-    expect_identical(query$decision == "1", treated[1:3000])
+    # Three limits leave a linear rule many near ties, and only a chart is exact to the last digit.
+    rounding <- if (is_chart(fit)) 0 else 1e-6
+    nudged <- function(cost) is_treated(fit, people[1:3000, ], key = id, cost = cost)
+    is_clear <- nudged(rounding) == nudged(-rounding)
+    expect_gt(mean(is_clear), 0.9)
+    expect_identical((query$decision == "1")[is_clear], treated[1:3000][is_clear])
   }
 })
 
