@@ -97,9 +97,10 @@ test_that("the words after the test match its slope", {
 })
 
 test_that("the printed share treated is that of the rule that predict() applies", {
-  data <- flat_trial(400, 4, effect = 0)
+  data <- make_trial()
   fit <- quick_fit(data)
   share <- mean(predict(fit, data, "decision") == "1")
+  expect_true(share > 0.05 && share < 0.95)
   expect_equal(glance(fit)$share_treated, share)
   expect_output(print(fit), paste("treats", share_text(share)), fixed = TRUE)
 })

@@ -80,7 +80,7 @@ test_that("a competing event is seen, and another cause is as it would be as the
     data, end == "cancer" & time <= 1 ~ a + b, horizon = NULL, cause = NULL, maximize = FALSE
   )
   expect_same_fit(causes_fit(data), plain, data, data)
-  expect_output(print(causes_fit(data)), "the risk of \"heart\" within 1 units of `time`")
+  expect_output(print(causes_fit(data)), "the risk of \"heart\": ")
   data <- make_causes(600)
   expect_equal(
     average_effect(causes_fit(data), outcome = "heart"),

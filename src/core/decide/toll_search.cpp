@@ -13,7 +13,7 @@ constexpr double kKnownFine = 1e5, kLearnedFine = 1e3;
 // Of the benefits' scale: how far the value may fall short of the best.
 constexpr double kRoughGap = 1e-5, kExactGap = 1e-9;
 // Of that scale too: how near a tie is. It is far more than R and SQL can differ by rounding.
-constexpr double kTieWidth = 5e-5;
+constexpr double kTieWidth = 5e-4;
 // No lots are drawn for a smaller share of the rows.
 constexpr double kLeastTiedShare = 0.002;
 constexpr double kNoExcess = 1e-9;

@@ -39,6 +39,9 @@ class DosedRows {
     }
     return squares / square(total);
   }
+  bool overlaps_reference(size_t k) const {
+    return std::abs(windows_[k].dose - windows_[0].dose) < windows_[k].radius + windows_[0].radius;
+  }
   double score(size_t k, size_t i, double weight) const {
     return mu[k][i] + weight * (y[i] - mu_own_[i]);
   }
@@ -132,7 +135,9 @@ Contrast Dose::contrast(const Record& rows, size_t arm, const std::string& targe
   require(arm >= 1 && arm < table.doses() && target == "all", "there is no such effect");
   const Followed followed(rows, table.sampling.rows);
   Contrast out(table.sampling);
-  out.least_imbalance_error = std::sqrt(table.scarcity(0) + table.scarcity(arm));
+  // Windows that share rows have no two sides to compare.
+  out.least_imbalance_error =
+      table.overlaps_reference(arm) ? HUGE_VAL : std::sqrt(table.scarcity(0) + table.scarcity(arm));
   for (size_t i = 0; i < table.sampling.rows; ++i) {
     const double control = table.weight(0, i);
     const double treated = table.weight(arm, i);
