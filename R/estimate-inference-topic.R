@@ -57,8 +57,10 @@
 #' @section Repeated splits:
 #' The split into folds moves the z-score of a gain by about 0.4. While the verdict is within two
 #' such deviations of changing, divided by the root of the splits so far, the rows are split again
-#' and the splits are averaged (`repeats` in [ptcate_control()]). The model that `predict()` applies
-#' is the same for any number of splits.
+#' and the splits are averaged (`repeats` in [ptcate_control()]). Only the first split follows the
+#' seed, so trying seeds seldom buys a verdict. The others follow the order of the rows, which moves
+#' the z-score of a close gain by about 0.13. The model that `predict()` applies is the same for any
+#' number of splits.
 #'
 #' @section Overlap:
 #' A row has support if rows like it occur in every arm. For each arm, the rows are sorted by their

@@ -125,15 +125,16 @@ seeds <- function() {
     rates_of(repetitions / 2, function(seed) {
       d <- strain_rows(800, effect = function(d) 0.1 + 0.7 * d$c)
       fits <- lapply(1:2, function(seed) strain_fit(d, seed = seed, repeats = repeats))
+      fits[[3]] <- strain_fit(d[sample(800), ], seed = 2, repeats = repeats)
       verdicts <- vapply(fits, function(fit) summary(fit)$verdict, "")
       c(
-        changes = verdicts[1] != verdicts[2], beats = mean(verdicts == "beats"),
-        splits = fits[[1]]$counts$splits
+        other_seed = verdicts[1] != verdicts[2], other_order = verdicts[1] != verdicts[3],
+        beats = mean(verdicts == "beats"), splits = fits[[1]]$counts$splits
       )
     })
   })
   show_table(
-    paste("The verdict under two seeds,", repetitions / 2, "repetitions"),
+    paste("How often the verdict changes,", repetitions / 2, "repetitions"),
     data.frame(repeats = c("1", "auto"), t(rates))
   )
 }

@@ -6,7 +6,7 @@ source(file.path(here, "common.R"))
 source(file.path(here, "coverage-strain.R"))
 source(file.path(here, "designs.R"))
 source(file.path(here, "designs-arms.R"))
-need_packages("grf", "maq")
+need_packages("grf")
 
 settings <- expand.grid(
   varies = c(FALSE, TRUE), design = c("randomised", "confounded", "clustered", "binary"),
@@ -113,6 +113,7 @@ agreement <- function() {
 
 # On new rows, with the true nuisances and a price per row and arm.
 maq_difference <- function() {
+  need_packages("maq")
   task <- draw_arms_task(development_arms$doses, 1, test_rows = 1000)
   fit <- fit_arms(task, cost = 0)
   test <- !task$train

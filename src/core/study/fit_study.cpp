@@ -76,9 +76,9 @@ class Fitter {
     }
     while (splits.count() < most_splits() && (plan_.repeats || !is_settled(fit, splits))) {
       if (splits.count() == 1 && !plan_.repeats) runner_.expect((most_splits() - 1) * split_work());
-      // A seed must fit in the integers of the caller's own learners.
-      settings.seed =
-          Seed(plan_.settings.seed.stream("splits").child(splits.count()).value() >> 33U);
+      // The same for any seed, so that trying seeds cannot buy a verdict. It must fit in the
+      // integers of the caller's own learners.
+      settings.seed = Seed(Seed(0).stream("splits").child(splits.count()).value() >> 33U);
       const Split split = cross_fit(settings, "Splitting again");
       runner_.compute({"Splitting again", 0}, [&] { splits.add(tables_of(split, fit.path)); });
     }
