@@ -78,7 +78,8 @@ test_that("a printed rule is the one applied", {
 
 test_that("a group that the rule may read gets its own threshold", {
   data <- transform(make_harmful(), group = cut(a + sin(1:3000), c(-2, -0.5, 0.5, 2)))
-  fit <- limited_fit(limit_disparity(~group, 0.05), budget = 0.4, data = data, formula = y ~ a + group)
+  limit <- limit_disparity(~group, 0.05)
+  fit <- limited_fit(limit, budget = 0.4, data = data, formula = y ~ a + group)
   treated <- is_treated(fit, data)
   expect_equal(gap_of(treated, data$group), 0.05, tolerance = 0.1)
   expect_equal(mean(treated), 0.4, tolerance = 0.01)
