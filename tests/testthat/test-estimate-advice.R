@@ -64,6 +64,28 @@ test_that("stability is about the agreement between samples", {
   expect_lt(abs(stated - (1 - 2 * mean(shares * (1 - shares)) * 8 / 7)), 0.07)
 })
 
+test_that("a tree under a budget is stable where other samples give the same one", {
+  draw <- function(seed) {
+    withr::local_seed(seed)
+    data <- data.frame(a = runif(1500), b = runif(1500), w = 0:1)
+    transform(data, y = data$w * (0.5 + 2 * (data$a > 0.72)) + rnorm(1500, sd = 0.5))
+  }
+  fit <- quick_fit(draw(1), y ~ a + b, budget = 0.3, effect_model = "tree", control = one_split)
+  treats <- function(fit) predict(fit, draw(3), "decision")
+  kept <- mean(treats(fit) == treats(update(fit, data = draw(2))))
+  expect_lt(abs(glance(fit)$stability - kept), 0.1)
+})
+
+test_that("a lottery that breaks a limit on harm makes no rule a sure bet", {
+  data <- transform(make_trial(600, noise = 0.3), harm = withr::with_seed(5, 0.3 * w + rnorm(600)))
+  data$y <- data$w + withr::with_seed(6, rnorm(600))
+  fit <- quick_fit(
+    data,
+    limits = limit_outcome("harm", at_most = 0.2), gamma = 0, control = one_split
+  )
+  expect_false(isTRUE(glance(fit)$chance > 0.9))
+})
+
 test_that("covariates that came after treatment are named", {
   data <- make_trial()
   expect_silent(plain_fit(data, propensity = 0.5))

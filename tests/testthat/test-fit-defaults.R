@@ -132,6 +132,14 @@ test_that("quiet rows count for more, so uneven noise costs little", {
   expect_lt(relative_error(task, propensity = 0.5, control = one_split), 0.15)
 })
 
+test_that("rows without noise do not settle the effects of the others", {
+  is_open <- function(x) x[, 1] > 0
+  task <- draw(2000, 5, function(x) 1 + x[, 3], function(x) is_open(x) * x[, 2])
+  task$y <- task$y * is_open(task$x)
+  # An effect of 0 for all has an error of 1.
+  expect_lt(relative_error(task), 0.3)
+})
+
 test_that("an effect that lies in the tail is kept", {
   task <- draw(8000, 2, function(x) 0, function(x) 0, noise = rexp)
   gains <- task$w * (task$x[, 1] > 0)

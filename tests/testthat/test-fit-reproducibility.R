@@ -93,6 +93,24 @@ test_that("an interrupt stops the threads, and the next fit works", {
   )
 })
 
+test_that("the progress bar runs once from start to end, whatever is fitted", {
+  data <- transform(make_trial(300), harm = age %% 2)
+  data$y[seq(1, 300, 7)] <- NA
+  shares <- NULL
+  record <- function(done, total) shares <<- c(shares, done / total)
+  cli <- asNamespace("cli")
+  spy <- bquote(.(record)(set, total))
+  suppressMessages(trace("cli_progress_update", spy, print = FALSE, where = cli))
+  withr::defer(suppressMessages(untrace("cli_progress_update", where = cli)))
+  quick_fit(
+    data,
+    also = ~harm, missing_outcome = "model", gamma = 0, verbose = TRUE,
+    control = ptcate_control(repeats = 2)
+  )
+  expect_false(is.unsorted(shares))
+  expect_true(shares[1] == 0 && max(shares) > 0.95 && max(shares) <= 1)
+})
+
 test_that("the progress bar names its stages and changes nothing", {
   withr::local_options(cli.progress_show_after = 0)
   shown <- capture_messages(fit <- quick_fit(verbose = TRUE))

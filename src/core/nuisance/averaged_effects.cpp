@@ -132,14 +132,15 @@ class Judges {
   Floats weight_, leverage_;
 };
 
-// Where an arm is scarce, more can vary unseen. For each doubted place, by how much a comparison of
-// the arm with the control is noisier there than it usually is.
-Doubles scarcity(const Outputs& propensity, size_t arm, const Rows& doubted) {
+// Where an arm is scarce or outcomes are noisy, more can vary unseen. For each doubted place, by
+// how much a comparison of the arm with the control is noisier there than it usually is.
+Doubles scarcity(const Outputs& propensity, const Doubles& precision, size_t arm,
+                 const Rows& doubted) {
   constexpr double kMost = 30;
   Doubles values;
   double usual = 0;
   for (const uint32_t i : doubted) {
-    values.push_back(1 / (1 / propensity[0][i] + 1 / propensity[arm][i]));
+    values.push_back(precision[i] / (1 / propensity[0][i] + 1 / propensity[arm][i]));
     usual += values.back() / static_cast<double>(doubted.size());
   }
   for (double& value : values) value = std::clamp(usual / (value + 1e-300) - 1, 0.0, kMost);
@@ -171,7 +172,7 @@ AveragedEffects averaged_effects(const Study& study, const Units& units, const E
     Outputs parts{average.mean[j]};
     for (Outputs& rival : rivals) parts.push_back(std::move(rival[j]));
     effects.mean[j] = combine(parts, shares);
-    const Doubles unseen = scarcity(estimates.propensity, j + 1, doubted);
+    const Doubles unseen = scarcity(estimates.propensity, average.pooled.precision, j + 1, doubted);
     for (size_t at = 0; at < doubted.size(); ++at) {
       effects.variance[j][at] += square(average.pooled.unit) * unseen[at];
       for (size_t c = 0; c < parts.size(); ++c)

@@ -79,6 +79,13 @@ double variance_of_mean(const Doubles& residual, const Doubles& precision,
   return squares / square(total);
 }
 
+double independent_variance(const Doubles& weighted, const Floats& weight) {
+  double modelled = 0;
+  for (size_t i = 0; i < weighted.size(); ++i)
+    modelled += square(weighted[i]) / (weight[i] + 1e-30);
+  return std::max(sum_of_squared_totals(weighted, {}), modelled) + 1e-30;
+}
+
 Doubles precisions(const Doubles& log_sizes, const Doubles& residual, const Doubles& leverage) {
   const Doubles step = powers(log_sizes, 0.5);
   Doubles variances(residual.size(), 1);

@@ -14,7 +14,12 @@ Doubles log_noise_sizes(const Doubles& chances);
 // Of a mean of the residuals in which each row counts for its precision times its leverage.
 double variance_of_mean(const Doubles& residual, const Doubles& precision, const Doubles& leverage);
 
-// The power of one over those sizes that makes this variance least.
+// Of a sum of weighted residuals, with weights that have a mean of 1. It is at least what it would
+// be if they were the true precisions: where rows of much weight have next to no noise, a mean is
+// surer than any contrast.
+double independent_variance(const Doubles& weighted, const Floats& weight);
+
+// The power of one over those sizes that makes the variance of a mean least.
 Doubles precisions(const Doubles& log_sizes, const Doubles& residual, const Doubles& leverage);
 
 // Huber's (1964) scores, which move with a shift of the outcome as the residuals do. Empty unless

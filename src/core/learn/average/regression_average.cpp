@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/learn/average/basis.h"
+#include "core/learn/average/noise.h"
 
 namespace ptcate {
 namespace {
@@ -77,7 +78,7 @@ struct Sums {
   Doubles noise;    // by line, the mean of its square times `squares`
 };
 
-// `squares` holds each row's weight times its squared residual, with a mean of 1.
+// `squares` holds each row's weight times its squared residual, with a mean of at most 1.
 Sums sums_of(const Design& design, const Rows& places, const Floats& squares) {
   const Sample& sample = design.sample;
   const Rows& lines = design.basis.lines();
@@ -199,19 +200,14 @@ Average average_regressions(const Population& population, const Rows& places, co
   Doubles errors(places.size());
   for (size_t i = 0; i < errors.size(); ++i)
     errors[i] = units.weight[i] * (noise[i] - bias) / sample.scale;
-  const double independent = sum_of_squared_totals(errors, {}) + 1e-30;
+  const double independent = independent_variance(errors, units.weight);
   Floats squares(padded(errors.size()));
   for (size_t i = 0; i < errors.size(); ++i)
     squares[i] =
         static_cast<float>(count * square(errors[i]) / independent / (units.weight[i] + 1e-30));
   // Cross-products summed in floats cannot resolve less.
   const double least = 3e-3 * std::max(1.0, 1e-3 * std::abs(sample.centre) / sample.scale);
-  // Where rows of much weight have next to no noise, the mean is surer than any other column.
-  double modelled = 0;
-  for (size_t i = 0; i < errors.size(); ++i)
-    modelled += square(errors[i]) / (units.weight[i] + 1e-30);
-  const double variance =
-      std::max({independent, modelled, sum_of_squared_totals(errors, units.cluster)});
+  const double variance = std::max(independent, sum_of_squared_totals(errors, units.cluster));
   const double unit = std::max(std::sqrt(variance) / count, least);
 
   const Regression regression =

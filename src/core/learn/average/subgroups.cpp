@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/jobs.h"
+#include "core/learn/average/noise.h"
 
 namespace ptcate {
 namespace {
@@ -12,7 +13,7 @@ constexpr size_t kMostPairedAxes = 8;
 constexpr uint8_t kMostCuts = 15;
 constexpr size_t kMostBoxes = 24;
 constexpr size_t kMostExtended = 8;
-constexpr double kLeastShare = 0.04;
+constexpr double kLeastShare = 0.02;
 // The prior chances of a subgroup's form.
 constexpr double kStepChance = 0.3;
 constexpr double kBandChance = 0.1;
@@ -101,9 +102,9 @@ class BoxSearch {
       rows_[i] = {sample.weight[i], scores[i], square(scores[i])};
       all_ = all_ + rows_[i];
     }
-    clustering_ =
-        std::max(1.0, sum_of_squared_totals(scores, sample.cluster) / (all_.squares + 1e-30));
-    slab_ = kSlab * clustering_ * (all_.squares + 1e-30) / (square(all_.weight) * 3 / 16);
+    noise_ = independent_variance(scores, sample.weight);
+    clustering_ = std::max(1.0, sum_of_squared_totals(scores, sample.cluster) / noise_);
+    slab_ = kSlab * clustering_ * noise_ / (square(all_.weight) * 3 / 16);
   }
 
   void search() {
@@ -222,12 +223,12 @@ class BoxSearch {
     const double information = balance * all_.weight;
     // Neither an outlier nor a quiet corner can buy a subgroup.
     const double own = (1 - 2 * share) * inside.squares + square(share) * all_.squares;
-    const double variance = clustering_ * std::max(own, balance * all_.squares) + 1e-30;
+    const double variance = clustering_ * std::max(own, balance * noise_) + 1e-30;
     const double chi = square(inside.score) / variance;
     if (chi < 4) return box.log_prior + chi / 2 - 2;
     const double kept = slab_ / (slab_ + variance / square(information));
     box.log_odds = box.log_prior + (kept * chi + std::log1p(-kept)) / 2;
-    box.log_discount = kept * chi * (std::max(own / (balance * all_.squares), 1.0) - 1) / 2;
+    box.log_discount = kept * chi * (std::max(own / (balance * noise_), 1.0) - 1) / 2;
     if (box.log_odds > highest_ - 7) boxes_.push_back(box);
     highest_ = std::max(highest_, box.log_odds);
     return box.log_odds;
@@ -237,7 +238,7 @@ class BoxSearch {
   double count_;
   std::vector<Sums> rows_;
   Sums all_;
-  double clustering_ = 1, slab_ = 0;
+  double noise_ = 0, clustering_ = 1, slab_ = 0;
   double highest_ = -5;
   std::vector<Box> boxes_;
 };
