@@ -60,7 +60,7 @@
 #' between the average and its rivals, kept as a smooth model of the modifiers. To it is added 0.7
 #' times the variance of the folds' g at the row, for the steps that the posterior takes as given.
 #' An error that all explanations share, such as a sharp boundary that runs across several
-#' covariates, is not seen, and intervals then cover far less.
+#' covariates or ends a region without noise, is not seen, and intervals then cover far less.
 #'
 #' @references
 #' Breiman, L. (1996). Stacked regressions. *Machine Learning*, 24, 49-64.

@@ -194,7 +194,10 @@ ptcate.formula <- function(formula, data, treatment, ..., arms = NULL, cost = 0,
   roles$also <- also
   roles$limits <- as_limits(limits)
   roles$doses <- doses
-  study <- read_study(formula, table_rows(table, rows), roles, modifiers, folds, reading, whole = table)
+  study <- read_study(
+    formula, table_rows(table, rows), roles, modifiers, folds, reading,
+    whole = table
+  )
   study$outcome$kind <- outcome_kind(study$outcome$reading)
   fit <- fit_study(study, learners, settings, control, threads, verbose)
   fit <- record_call(fit, formula, values, captured, table, chosen)

@@ -43,9 +43,11 @@ Rcpp::List cpp_limit_values(SEXP rows, SEXP stakes, const std::vector<std::vecto
       values[2].push_back(value.interval.high);
     }
     for (const ptcate::Gauge& gauge : measured.gauges) {
-      means.push_back(column_of(
-          gauge.columns.columns(gauge.columns.parts().size(), own.sampling.rows),
-          [&](const auto& column) { return own.sampling.mean([&](size_t i) { return column[i]; }); }));
+      means.push_back(
+          column_of(gauge.columns.columns(gauge.columns.parts().size(), own.sampling.rows),
+                    [&](const auto& column) {
+                      return own.sampling.mean([&](size_t i) { return column[i]; });
+                    }));
     }
   });
   return List::create(Named("estimate") = values[0],

@@ -13,7 +13,7 @@ using Rcpp::Named;
 
 namespace {
 
-List finding_to_r(const ptcate::Finding& finding) {
+List finding_to_r(const ptcate::Claim& finding) {
   List out = ptcate::to_r(column_of(finding.rivals, &BiasScale::estimate));
   out["scale"] = column_of(finding.rivals, &BiasScale::scale);
   out["scale_variance"] = column_of(finding.rivals, &BiasScale::variance);
@@ -22,11 +22,11 @@ List finding_to_r(const ptcate::Finding& finding) {
   return out;
 }
 
-std::vector<ptcate::Finding> findings_from(SEXP stored) {
+std::vector<ptcate::Claim> findings_from(SEXP stored) {
   const ptcate::Record all = record_from(stored);
   return column_of(all.parts(), [](const ptcate::Record::Part& part) {
     const ptcate::Record& own = part.record;
-    ptcate::Finding finding{{}, own["is_gain"].number() != 0};
+    ptcate::Claim finding{{}, own["is_gain"].number() != 0};
     for (const ptcate::Estimate& estimate : ptcate::estimates_from(own)) {
       const auto at = [&](const char* name) {
         return own[name].numbers().at(finding.rivals.size());
@@ -49,7 +49,7 @@ Rcpp::List cpp_findings(SEXP rows, SEXP stakes, const std::string& target, SEXP 
   const ptcate::Stakes own = ptcate::stakes_from(record_from(stakes), count);
   const ptcate::Grouping grouping{record_from(group).codes(count, 0, groups), groups};
   List out;
-  for (const ptcate::Finding& finding :
+  for (const ptcate::Claim& finding :
        ptcate::computed(threads, [&] { return ptcate::findings_of(table, own, target, grouping); }))
     out.push_back(finding_to_r(finding));
   return out;
@@ -57,7 +57,7 @@ Rcpp::List cpp_findings(SEXP rows, SEXP stakes, const std::string& target, SEXP 
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_robustness(SEXP findings, double level) {
-  const std::vector<ptcate::Finding> all = findings_from(findings);
+  const std::vector<ptcate::Claim> all = findings_from(findings);
   const auto each = [&](const auto& value) { return with_missing(column_of(all, value)); };
   return List::create(
       Named("estimate") = each([](const auto& own) { return own.rivals.at(0).estimate.value; }),
@@ -69,7 +69,7 @@ Rcpp::List cpp_robustness(SEXP findings, double level) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_bounds(SEXP findings, const std::vector<double>& outcome,
                       const std::vector<double>& treatment, double level) {
-  const std::vector<ptcate::Finding> all = findings_from(findings);
+  const std::vector<ptcate::Claim> all = findings_from(findings);
   const auto bounds = column_of(ptcate::first_rows(all.size()), [&](uint32_t at) {
     return all[at].bounds({outcome.at(at), treatment.at(at)}, level);
   });

@@ -10,7 +10,7 @@ source(file.path(here, "common.R"))
 need_packages("grf", "glmnet")
 
 training_rows <- 4000
-draws <- 4
+draws <- 10
 
 trial <- function(x, y, w) {
   kept <- complete.cases(x)
@@ -28,7 +28,7 @@ trials <- function() {
   risks <- c("age", "sex", "Killip", "sysbp", "pulse", "pmi", "miloc", "dia")
   list(
     welfare = trial(welfare[-(1:2)], welfare$Y, welfare$D),
-    hillstrom = with(hillstrom_task("Womens E-Mail", 1), trial(x, y, w)),
+    hillstrom = do.call(trial, hillstrom_task("Womens E-Mail", 1)[c("x", "y", "w")]),
     gusto = trial(gusto[risks], gusto$day30, gusto$tx != "SK")
   )
 }

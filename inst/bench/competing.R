@@ -83,7 +83,7 @@ coverage <- function() {
 # Its doubly robust estimate, with each model given the true terms.
 run_risk_regression <- function(data) {
   withr::local_package("prodlim")
-  data <- transform(data, w = factor(w), code = as.integer(end) - 1)
+  data <- transform(data, w = factor(data$w), code = as.integer(data$end) - 1)
   result <- riskRegression::ate(
     event = riskRegression::CSC(Hist(time, code) ~ a + c + d + w * b, data),
     treatment = glm(w ~ a, binomial, data),

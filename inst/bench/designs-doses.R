@@ -1,5 +1,6 @@
-# Designs with a known curve in a dose. Each has its `rows`, the `doses` on offer, a `cost` per unit,
-# how the `amount` is given, and the `mean` outcome. Those that are `reserved` were not tuned on.
+# Designs with a known curve in a dose. Each has its `rows`, the `doses` on offer, a `cost` per
+# unit, how the `amount` is given, and the `mean` outcome. Those that are `reserved` were not tuned
+# on.
 
 dose_covariates <- function(rows) {
   x <- data.frame(matrix(stats::rnorm(rows * 5), rows), matrix(stats::runif(rows * 3), rows))
@@ -33,9 +34,9 @@ dose_designs <- list(
   bump = dose_design(4000, chosen_by(function(x) x$x1 - 0.5 * x$x3), function(x, a) {
     x$x1 + x$x3 * x$x6 + 2 * exp(-((a - 0.5 - 0.12 * x$x1 - 0.12 * x$x5) / 0.25)^2)
   }),
-  plateau = dose_design(3000, chosen_by(function(x) x$x2 + x$flag - 0.4), cost = 1.2, function(x, a) {
+  plateau = dose_design(3000, chosen_by(function(x) x$x2 + x$flag - 0.4), function(x, a) {
     x$x2 + abs(x$x4) + 3 * stats::plogis(1.5 * x$x3 + x$flag) * a / (a + 0.2)
-  }),
+  }, cost = 1.2),
   threshold = dose_design(5000, at_random, cost = 1.2, function(x, a) {
     0.5 * x$x1 + x$x2^2 / 2 + 1.5 * stats::plogis((a - 0.2 - 0.6 * x$x6) / 0.04)
   }),
@@ -59,9 +60,9 @@ dose_designs <- list(
     best <- c(0.2, 0.4, 0.6, 0.85)[x$site]
     x$x1 - x$x8 + (1.5 + x$x6) * cos(pi * (a - best))
   }, noise = function(mean, x) mean + stats::rt(length(mean), 4) * (0.5 + x$x7)),
-  gate = dose_design(4000, chosen_by(function(x) x$x5 + x$x6), cost = 1, reserved = TRUE, function(x, a) {
+  gate = dose_design(4000, chosen_by(function(x) x$x5 + x$x6), function(x, a) {
     x$x5 + pmax(x$x1, 0) + (1 + x$x2 / 2) * (a > 0.35) + 1.2 * x$flag * (a > 0.75)
-  }),
+  }, cost = 1, reserved = TRUE),
   levels = dose_design(
     2500, function(x) stats::rbinom(nrow(x), 5, stats::plogis(0.4 * x$x2)),
     function(x, a) x$x2 + x$x3^2 / 2 + a * (0.8 + 0.25 * x$x1 + 0.25 * x$x4) - 0.16 * a^2,

@@ -25,7 +25,8 @@ regret <- function(methods = dose_methods, seeds = 1:3) {
   table <- do.call(rbind, lapply(dose_designs, function(design) {
     draws <- lapply(seeds, draw_doses, design = design)
     data.frame(reserved = design$reserved, lapply(methods, function(method) {
-      mean(vapply(draws, function(draw) dose_regret(draw, suppressWarnings(method(design, draw))), 0))
+      lost <- function(draw) dose_regret(draw, suppressWarnings(method(design, draw)))
+      mean(vapply(draws, lost, 0))
     }))
   }))
   show_table("Regret", cbind(design = rownames(table), table))
@@ -55,7 +56,8 @@ coverage <- function(designs = dose_designs, seeds = 100 + seq_len(repetitions /
     each <- simplify2array(lapply(seeds, covered, design = design, truth = means[-1] - means[1]))
     by_dose <- rowMeans(each[, "average", ], na.rm = TRUE)
     data.frame(
-      identified = mean(!is.na(each[, "average", ])), curve = mean(each[, "average", ], na.rm = TRUE),
+      identified = mean(!is.na(each[, "average", ])),
+      curve = mean(each[, "average", ], na.rm = TRUE),
       lowest = min(by_dose, 1, na.rm = TRUE), rows = mean(each[, "rows", ])
     )
   }))
@@ -72,15 +74,19 @@ null <- function(seeds = seq_len(repetitions / 4)) {
       fit <- fit_doses(design, draw_doses(design, seed)$train, repeats = "auto")
       suppressWarnings(generics::glance(fit))[c("verdict", "heterogeneity_p")]
     }))
-    data.frame(beats = base::mean(found$verdict == "beats"), varies = base::mean(found$heterogeneity_p < 0.05))
+    data.frame(
+      beats = base::mean(found$verdict == "beats"),
+      varies = base::mean(found$heterogeneity_p < 0.05)
+    )
   }))
   show_table("False findings", cbind(curve = rownames(table), table), 2)
 }
 
 speed <- function() {
-  table <- do.call(rbind, lapply(dose_designs[c("arch", "bump", "offer", "wave")], function(design) {
+  designs <- dose_designs[c("arch", "bump", "offer", "wave")]
+  table <- do.call(rbind, lapply(designs, function(design) {
     train <- draw_doses(design, 1)$train
-    halves <- transform(train, amount = amount > stats::median(amount))
+    halves <- transform(train, amount = train$amount > stats::median(train$amount))
     data.frame(
       doses = timed(fit_doses(design, train, repeats = "auto"))$seconds,
       two_arms = timed(suppressWarnings(ptcate(y ~ ., halves, "amount", seed = 1)))$seconds

@@ -128,7 +128,7 @@ coverage <- function() {
       )
     )
   })
-  show_table(paste("Coverage,", repetitions, "repetitions"), data.frame(t(rates), check.names = FALSE))
+  show_table(paste("Coverage,", repetitions, "repetitions"), as.data.frame(t(rates)))
 }
 
 short_rules <- function() lapply(c("linear", "tree", "points"), kept, draws = repetitions / 80)

@@ -243,6 +243,6 @@ distributed <- function() {
 }
 
 run_parts(list(
-  grf = against_grf, close = close_verdicts, threads = second_thread, row = one_row, step = training_step, algorithm = algorithm,
-  scaling = scaling, distributed = distributed
+  grf = against_grf, close = close_verdicts, threads = second_thread, row = one_row,
+  step = training_step, algorithm = algorithm, scaling = scaling, distributed = distributed
 ))

@@ -102,11 +102,11 @@ test_that("the progress bar runs once from start to end, whatever is fitted", {
   spy <- bquote(.(record)(set, total))
   suppressMessages(trace("cli_progress_update", spy, print = FALSE, where = cli))
   withr::defer(suppressMessages(untrace("cli_progress_update", where = cli)))
-  quick_fit(
+  suppressMessages(quick_fit(
     data,
     also = ~harm, missing_outcome = "model", gamma = 0, verbose = TRUE,
     control = ptcate_control(repeats = 2)
-  )
+  ))
   expect_false(is.unsorted(shares))
   expect_true(shares[1] == 0 && max(shares) > 0.95 && max(shares) <= 1)
 })

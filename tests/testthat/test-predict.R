@@ -110,7 +110,9 @@ test_that("tidiers agree with the accessors", {
   data <- make_trial()
   fit <- quick_fit(data, effect_model = "linear")
   points <- quiet_coef(fit)
-  expect_identical(suppressMessages(tidy(fit)), data.frame(term = names(points), estimate = unname(points)))
+  expect_identical(
+    suppressMessages(tidy(fit)), data.frame(term = names(points), estimate = unname(points))
+  )
   expect_identical(tidy(fit, "path")[1:11], as.data.frame(policy_value(fit)))
   expect_identical(
     glance(fit)[c("nobs", "average_effect")],

@@ -91,7 +91,7 @@ BiasScale bias_scale(const Sampling& sampling, const std::vector<BiasTerm>& term
   return own;
 }
 
-Bounds Finding::bounds(const Strength& strength, double level) const {
+Bounds Claim::bounds(const Strength& strength, double level) const {
   Bounds least = bounds_against(rivals.at(0), strength, level);
   for (size_t at = 1; at < rivals.size(); ++at) {
     const Bounds own = bounds_against(rivals[at], strength, level);
@@ -105,7 +105,7 @@ Bounds Finding::bounds(const Strength& strength, double level) const {
   return least;
 }
 
-double Finding::robustness(std::optional<double> level) const {
+double Claim::robustness(std::optional<double> level) const {
   const Estimate& estimate = rivals.at(0).estimate;
   if (std::isnan(level ? estimate.std_error : estimate.value)) return std::nan("");
   return turning_point(0, 1, [&](double strength) {

@@ -51,7 +51,7 @@ struct Bounds {
 };
 
 // What is reported of one effect, or of a rule's gain.
-struct Finding {
+struct Claim {
   // A gain has one for each baseline, the best first, and is the least of them.
   std::vector<BiasScale> rivals;
   bool is_gain = false;

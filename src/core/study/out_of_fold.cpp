@@ -138,8 +138,8 @@ Outputs rule_shares(const Study& study, const Path& path) {
   const Sampling sampling{rows.size(), {weight.data(), weight.size()}, {}};
   Outputs shares;
   for (size_t gamma = 0; gamma < effects.size(); ++gamma) {
-    shares.push_back(arm_shares(
-        sampling, path.points[gamma].choices(effects[gamma], study, rows), study.arms - 1));
+    shares.push_back(arm_shares(sampling, path.points[gamma].choices(effects[gamma], study, rows),
+                                study.arms - 1));
   }
   return shares;
 }

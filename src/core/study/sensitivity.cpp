@@ -105,7 +105,7 @@ Outputs rival_lotteries(const RuleValues& values, const Sampling& sampling, cons
   return lotteries;
 }
 
-Finding gain_finding(const Record& rows, const Stakes& stakes) {
+Claim gain_finding(const Record& rows, const Stakes& stakes) {
   const LearnedRules rules(rows);
   Scores scores = identification_of(rows).scores(rows);
   const JudgedValues judged =
@@ -122,7 +122,7 @@ Finding gain_finding(const Record& rows, const Stakes& stakes) {
   const Policy rule = Policy::learned(rules, rules.selected);
   const std::vector<Estimate> gains = policy_values(scores, stakes, {rule}, baselines)[0].gain;
   const GainTerms terms(rows, scores, stakes, rule);
-  Finding finding{{}, true};
+  Claim finding{{}, true};
   for (size_t b = 0; b < lotteries.size(); ++b) {
     finding.rivals.push_back(bias_scale(scores.sampling, terms.over(lotteries[b])));
     // This error also allows for the folds' rules having been learned.
@@ -147,10 +147,10 @@ std::vector<Strength> strengths_by_treatment(const Record& with, const Record& w
 
 }  // namespace
 
-std::vector<Finding> findings_of(const Record& rows, const Stakes& stakes,
-                                 const std::string& target, const Grouping& grouping) {
+std::vector<Claim> findings_of(const Record& rows, const Stakes& stakes, const std::string& target,
+                               const Grouping& grouping) {
   const Identification& identification = identification_of(rows);
-  std::vector<Finding> findings;
+  std::vector<Claim> findings;
   for (size_t arm = 1; arm <= stakes.treatments(); ++arm) {
     const std::optional<Weighting> weighting = identification.weighting(rows, arm, target);
     if (!weighting) return {};

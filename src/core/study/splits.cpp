@@ -75,7 +75,7 @@ Record Splits::release() && {
   return fields;
 }
 
-Record fields_of(Predictions predictions) {
+Record fields_of(Predictions&& predictions) {
   Record fields;
   for (auto& [name, columns] : predictions) set_field(fields, name, Record(std::move(columns)));
   return fields;

@@ -31,6 +31,6 @@ class Splits {
 };
 
 // The predictions as fields of a table of scores.
-Record fields_of(Predictions predictions);
+Record fields_of(Predictions&& predictions);
 
 }  // namespace ptcate

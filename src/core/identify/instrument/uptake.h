@@ -15,7 +15,7 @@ Study uptake_study(const Study& study);
 FirstStageSettings uptake_learners();
 
 // An output per arm. Where all rows of an arm did the same, that arm's is exact.
-Ensemble fit_uptake(const Study& study, const Units& units, const Holdout& split, Seed seed);
+Ensemble fit_uptake(const Study& whole, const Units& units, const Holdout& split, Seed seed);
 
 // By arm.
 Outputs predict_uptake(const Ensemble& model, const Table& covariates, const Rows& rows);

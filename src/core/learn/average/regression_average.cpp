@@ -73,19 +73,19 @@ class Design {
   Basis basis;
 };
 
-struct Sums {
+struct Moments {
   Square products;  // of the columns and the standardised target, as weighted means
   Doubles noise;    // by line, the mean of its square times `squares`
 };
 
 // `squares` holds each row's weight times its squared residual, with a mean of at most 1.
-Sums sums_of(const Design& design, const Rows& places, const Floats& squares) {
+Moments sums_of(const Design& design, const Rows& places, const Floats& squares) {
   const Sample& sample = design.sample;
   const Rows& lines = design.basis.lines();
   const size_t size = design.size() + 1;
   const size_t width = padded(size);
   const double share = 1 / static_cast<double>(places.size());
-  Sums sums{Square(size), Doubles(lines.size())};
+  Moments sums{Square(size), Doubles(lines.size())};
   Floats by_row(width * Block::kRows);
   Floats gram(width * width);
   Floats roots(Block::kRows);
@@ -142,7 +142,7 @@ std::vector<Background> backgrounds_of(const Design& design, const Square& produ
 }
 
 // In units of `unit`, as a share of the sample's scale.
-Regression regression_of(const Design& design, Sums sums, double unit, double odds) {
+Regression regression_of(const Design& design, Moments sums, double unit, double odds) {
   const size_t y = design.size();
   Square& products = sums.products;
   for (size_t a = 0; a <= y; ++a) products[a][y] /= unit;

@@ -83,6 +83,7 @@ void Backfit::restart() {
   for (size_t at = 1; at < parts_.size(); ++at) waiting.push_back(&parts_[at]);
   while (!waiting.empty()) {
     std::vector<std::pair<double, Part*>> ranked;
+    ranked.reserve(waiting.size());
     for (Part* part : waiting) ranked.emplace_back(posterior(*part).log_odds, part);
     std::stable_sort(ranked.begin(), ranked.end(),
                      [](const auto& a, const auto& b) { return a.first > b.first; });
