@@ -5,7 +5,7 @@
 \alias{ptcate-package}
 \title{ptcate: Policy-Targeted Conditional Average Treatment Effects}
 \description{
-Estimates whom to treat, with what, and how much it helps, from a trial or from observational data. Chooses among 2 to 20 arms under costs or a budget, for numeric, binary or censored outcomes, as a network, a linear rule, a tree or a card of points. Implements the policy-targeted conditional average treatment effect of Frauen, Melnychuk, Schweisthal, van der Schaar and Feuerriegel (2025): a two-stage estimate of individual effects, retargeted so that thresholding it makes better decisions. Rules are compared with giving one arm to everyone, by doubly robust estimates on rows that neither stage has seen. Also reports average effects, subgroups, moderators, balance and overlap, and writes rules as 'SQL'.
+Estimates whom to treat, with what, and how much it helps, from a trial or from observational data. Chooses among 2 to 20 arms or doses, under costs, a budget and limits on harm and disparity, for numeric, binary or censored outcomes and competing risks, as a network, a linear rule, a tree or a card of points. Implements the policy-targeted conditional average treatment effect of Frauen, Melnychuk, Schweisthal, van der Schaar and Feuerriegel (2025): a two-stage estimate of individual effects, retargeted so that thresholding it makes better decisions. Rules are compared with giving one arm to everyone, by doubly robust estimates on rows that neither stage has seen. Also reports average effects, subgroups, moderators, balance, overlap, sensitivity to hidden confounding and effects on compliers under an instrument, and writes rules as 'SQL'.
 }
 \section{Where to start}{
 

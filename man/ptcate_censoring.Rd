@@ -32,8 +32,9 @@ hits, over up to three periods. Censoring times are binned at 32 to 96 quantiles
 are if they take fewer values; at a tie the event comes first. The models are cross-fitted, each
 on at most 200,000 rows, and give every row a stand-in outcome whose mean is right if either
 model is. The rest of the fit takes that as the outcome, so its scores are doubly robust to
-censoring and to confounding (Cui et al., 2023). The event model's own effects are a fourth
-candidate in the default pseudo-outcome (see \link{ptcate_learner}), and start with 70\% of the weight.
+censoring and to confounding (Cui et al., 2023). The event model's own effects, under which
+a constant hazard ratio is the simplest case, are where the default pseudo-outcome starts (see
+\link{ptcate_learner}).
 Each cause has its own hazard, against no event, and all causes' outcomes share one set of these
 models. Follow-up beyond the horizon is not used.
 
@@ -41,7 +42,7 @@ Dropout is the same with one point in time. Without censoring before the horizon
 of the plain outcome. New rows get models of their own.
 
 Where the verdict is close, each further split of the rows fits the hazards again, and a fit can
-take 20 times as long. \code{ptcate_control(repeats = 1)} gives the same effects and rule, with a
+take five times as long. \code{ptcate_control(repeats = 1)} gives the same effects and rule, with a
 verdict that depends more on the seed.
 }
 

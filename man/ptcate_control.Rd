@@ -52,8 +52,8 @@ used; the default outcome model is then refitted on all rows, and all rows are s
 \link{ptcate_scale}.}
 
 \item{repeats}{\code{"auto"} or an integer: how often the rows are split into folds. The splits are
-averaged in every estimate. \code{"auto"} splits again while the verdict is close: up to 14 times,
-fewer beyond 7,000 rows, and 5 with learners written in R.}
+averaged in every estimate. \code{"auto"} splits again while the verdict is close: up to 10 times,
+fewer beyond 20,000 rows, and 5 with learners written in R.}
 }
 \value{
 A list of class \code{ptcate_control}, for the argument \code{control} of \code{\link[=ptcate]{ptcate()}}.

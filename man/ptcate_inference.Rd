@@ -74,8 +74,10 @@ interval, and by 0.4 of its bound, which is about what errors reach in simulatio
 
 The split into folds moves the z-score of a gain by about 0.4. While the verdict is within two
 such deviations of changing, divided by the root of the splits so far, the rows are split again
-and the splits are averaged (\code{repeats} in \code{\link[=ptcate_control]{ptcate_control()}}). The model that \code{predict()} applies
-is the same for any number of splits.
+and the splits are averaged (\code{repeats} in \code{\link[=ptcate_control]{ptcate_control()}}). Only the first split follows the
+seed, so trying seeds seldom buys a verdict. The others follow the order of the rows, which moves
+the z-score of a close gain by about 0.13. The model that \code{predict()} applies is the same for any
+number of splits.
 }
 
 \section{Overlap}{

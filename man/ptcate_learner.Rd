@@ -46,12 +46,14 @@ It is a Bayesian average over explanations of the effect, fitted to the residual
 treatment (Nie and Wager, 2021). So it stays right where only the propensity is.
 \itemize{
 \item \strong{Scale.} The effect is a constant difference or, for a risk or a positive amount, a constant
-odds ratio or ratio. To that, every covariate may add a little.
+odds ratio or ratio. For a censored time it starts from the hazard's effects. To that, every
+covariate may add a little.
 \item \strong{Shape.} Any number of features come on top: a line or a smooth curve in one covariate or in
 the prognosis, a level, or a subgroup of up to three conditions. Their priors are normal, from
 2 to 170 standard errors of an average effect in size. Gibbs sampling gives the posterior.
-\item \strong{Noise.} Rows count by their estimated precision. Heavy-tailed residuals are split into
-Huber's scores and the rest, whose averages are added, so an effect in the tail is kept.
+\item \strong{Noise.} Rows count by their estimated precision, up to ten times the usual. Heavy-tailed
+residuals are split into Huber's scores and the rest, whose averages are added, so an effect in
+the tail is kept.
 \item \strong{Flexible rivals.} The candidates' effects, averaged over folds and a refit on all rows, take
 a share as far as they predict held-out residuals better.
 }
@@ -73,7 +75,7 @@ The variance behind \code{predict(interval = "confidence")} is the posterior's, 
 between the average and its rivals, kept as a smooth model of the modifiers. To it is added 0.7
 times the variance of the folds' g at the row, for the steps that the posterior takes as given.
 An error that all explanations share, such as a sharp boundary that runs across several
-covariates, is not seen, and intervals then cover far less.
+covariates or ends a region without noise, is not seen, and intervals then cover far less.
 }
 
 \references{
