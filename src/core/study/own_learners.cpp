@@ -19,10 +19,12 @@ Doubles cross_fit(Role role, size_t arm, const Study& study, const Settings& set
                   FoldRunner& runner) {
   const auto is_given = [&](size_t row) { return static_cast<size_t>(study.arm[row]) == arm; };
   std::vector<Lesson> lessons;
+  std::vector<size_t> folds;
   for (size_t fold = 0; fold < settings.folds; ++fold) {
     const PerRow<double> y = study.without_fold(fold).y;
     for (Lesson& whole : lessons_without(fold, study, settings)) {
       Lesson& lesson = lessons.emplace_back(Lesson{{}, std::move(whole.test), {}});
+      folds.push_back(fold);
       for (const uint32_t row : whole.train) {
         if (role == Role::kOutcome && !is_given(row)) continue;
         lesson.train.push_back(row);
@@ -34,7 +36,7 @@ Doubles cross_fit(Role role, size_t arm, const Study& study, const Settings& set
   const Outputs predicted = runner.learn(role, lessons, is_binary, settings.seed);
   Doubles values(study.size() * settings.folds);
   for (size_t at = 0; at < lessons.size(); ++at) {
-    const size_t start = at / (lessons.size() / settings.folds) * study.size();
+    const size_t start = folds[at] * study.size();
     for (size_t i = 0; i < lessons[at].test.size(); ++i) {
       const double value = predicted.at(at).at(i);
       values[start + lessons[at].test[i]] = is_binary ? std::clamp(value, 0.0, 1.0) : value;
