@@ -38,7 +38,7 @@ test_that("under true nuisances all pseudo-outcomes lead to the same g (Theorem 
       data,
       nuisances = data, pseudo_outcome = type, folds = 1, control = control
     )
-    vapply(path, coef, numeric(2), object = fit)
+    vapply(path, quiet_coef, numeric(2), object = fit)
   })
   expect_gt(max(abs(lines[[1]][, 1] - lines[[1]][, 7])), 0.2)
   for (other in lines[-1]) expect_lt(max(abs(other - lines[[1]])), 0.04)

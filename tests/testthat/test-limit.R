@@ -46,7 +46,11 @@ test_that("every class keeps several limits, in R and in SQL alike", {
   people <- fresh[c("id", "a", "b")]
   DBI::dbWriteTable(database, "people", people[1:3000, ])
   for (class in c("mlp", "linear", "tree", "points")) {
-    fit <- slim(limited_fit(both, budget = 0.33, effect_model = class, gamma = c(0, 0.9)))
+    # The limits bind, so an interval may just miss one. Fresh rows are the judge.
+    fit <- suppressWarnings(
+      slim(limited_fit(both, budget = 0.33, effect_model = class, gamma = c(0, 0.9))),
+      classes = "ptcate_warning_limits"
+    )
     treated <- is_treated(fit, people, key = id)
     expect_lt(mean(treated), 0.33 + 0.025)
     expect_lt(gap_of(treated), 0.1 + 0.04)
@@ -185,7 +189,7 @@ test_that("limits survive repeated splits, update(), saving and new rows", {
   expect_identical(nrow(summary(update(fit, limits = NULL))$limits), 0L)
   saved <- unserialize(serialize(slim(fit), NULL))
   expect_identical(summary(saved)$limits, summary(fit)$limits)
-  values <- policy_value(saved, fresh[c("a", "b", "w", "y")])
+  values <- suppressMessages(policy_value(saved, fresh[c("a", "b", "w", "y")]))
   expect_equal(values$share_treated[values$selected], mean(is_treated(fit)))
   expect_output(print(fit), "change in harm at most 0.3: ")
   expect_length(predict(fit, type = "probability"), 1000)
