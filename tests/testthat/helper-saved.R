@@ -29,7 +29,8 @@ saved_questions <- c(prediction_questions, list(
   audit = function(fit, newdata) policy_value(fit, by = seq_len(nobs(fit)) %% 2),
   limits = function(fit, newdata) summary(fit)$limits,
   further = function(fit, newdata) policy_value(fit, outcome = names(fit[["also"]])[1]),
-  sensitivity = function(fit, newdata) sensitivity(fit, 0.05)
+  sensitivity = function(fit, newdata) sensitivity(fit, 0.05),
+  default_average = function(fit, newdata) average_effect(fit)
 ))
 
 # Later releases may add columns and attributes to a table.
