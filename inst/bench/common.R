@@ -5,8 +5,9 @@ library(ptcate)
 threads <- as.integer(Sys.getenv("PTCATE_THREADS", parallelly::availableCores()))
 
 # An expression's value and its seconds. On one thread they are the processor's, which other work on
-# the machine disturbs less.
+# the machine disturbs less. Garbage is collected first, so that neither side pays for the other's.
 timed <- function(expr) {
+  gc()
   clock <- function() if (threads == 1) sum(proc.time()[1:2]) else as.double(Sys.time())
   start <- clock()
   value <- expr
