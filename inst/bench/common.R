@@ -60,6 +60,12 @@ suite_tasks <- function() {
   })
 }
 
+read_study <- function(name) {
+  path <- file.path(Sys.getenv("PTCATE_DATA"), "studies", paste0(name, ".csv.gz"))
+  if (!file.exists(path)) stop("Set PTCATE_DATA to the folder that holds studies/.", call. = FALSE)
+  read.csv(path, stringsAsFactors = TRUE)
+}
+
 # One e-mail against none, split in half at random.
 hillstrom_task <- function(email, seed) {
   data <- hillstrom()

@@ -6,12 +6,6 @@ here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE
 source(file.path(here, "common.R"))
 need_packages("survival")
 
-read_study <- function(name) {
-  path <- file.path(Sys.getenv("PTCATE_DATA"), "studies", paste0(name, ".csv.gz"))
-  if (!file.exists(path)) stop("Set PTCATE_DATA to the folder that holds studies/.", call. = FALSE)
-  read.csv(path, stringsAsFactors = TRUE)
-}
-
 # The verdict is not reported, so one split serves.
 fit_study <- function(...) {
   ptcate(..., gamma = 0, seed = 1, threads = threads, control = ptcate_control(repeats = 1))
