@@ -59,6 +59,8 @@
 #'   `estimate` of what it bounds, with a 95% interval from `conf_low` to `conf_high`; and
 #'   `shadow_price`, what the rule would gain per row for each unit added to the bound, as its own
 #'   effects have it. That is 0 for a limit that does not bind, and negative for `at_least`.
+#'   The interval of a share, a gap or spending also spans that of the final rule on the training
+#'   rows, which can differ from the folds' rules.
 #' @examples
 #' trial <- simulate_cate(1000, "sigmoid", noise = 0.5, seed = 1)
 #' trial$site <- ifelse(trial$x + sin(1:1000) > 0, "north", "south")

@@ -93,7 +93,8 @@
 #'     `dosing` of `arm_details`, the `knot_shares`, and each dose's weights, `windows`.
 #'   * By gamma, the first split's `effects` and `choices`, and the final model's `final_shares`;
 #'     the place of the `selected` gamma; by treatment, the folds' `votes`, the splits' mean
-#'     decisions `shares`, and the `instability` of ranks.
+#'     decisions `shares`, and the `instability` of ranks. Under limits, the selected rule's
+#'     `final_choices`.
 #' * `training`, which [slim()] removes: the `table` of columns that were used, with the `arg`
 #'   that gave it, and if it is shared its `checksum`; arguments that were `vectors`; the `subset`;
 #'   the `others` as one-byte `codes` for their `values`, which are quartiles unless `is_exact`,

@@ -101,7 +101,8 @@ With an instrument, what was \code{taken}, and by arm its chance, \code{uptake}.
 \code{dosing} of \code{arm_details}, the \code{knot_shares}, and each dose's weights, \code{windows}.
 \item By gamma, the first split's \code{effects} and \code{choices}, and the final model's \code{final_shares};
 the place of the \code{selected} gamma; by treatment, the folds' \code{votes}, the splits' mean
-decisions \code{shares}, and the \code{instability} of ranks.
+decisions \code{shares}, and the \code{instability} of ranks. Under limits, the selected rule's
+\code{final_choices}.
 }
 \item \code{training}, which \code{\link[=slim]{slim()}} removes: the \code{table} of columns that were used, with the \code{arg}
 that gave it, and if it is shared its \code{checksum}; arguments that were \code{vectors}; the \code{subset};

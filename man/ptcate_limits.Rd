@@ -39,6 +39,8 @@ An object of class \code{ptcate_limit}.
 \code{estimate} of what it bounds, with a 95\% interval from \code{conf_low} to \code{conf_high}; and
 \code{shadow_price}, what the rule would gain per row for each unit added to the bound, as its own
 effects have it. That is 0 for a limit that does not bind, and negative for \code{at_least}.
+The interval of a share, a gap or spending also spans that of the final rule on the training
+rows, which can differ from the folds' rules.
 }
 \description{
 Give one of these, or a list, to \code{\link[=ptcate]{ptcate()}} as \code{limits}; \code{budget} is one more. The rule is

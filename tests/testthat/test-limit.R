@@ -40,17 +40,21 @@ test_that("a limit on harm buys the most benefit per unit of it, at the price th
   expect_equal(summary(fit)$baseline_shares[["1"]], 0.3, tolerance = 0.03)
 })
 
+test_that("a gap's interval covers the tree that is shown, where the folds' trees differ", {
+  fit <- limited_fit(both, data = make_harmful(6000, 12), effect_model = "tree")
+  reported <- summary(fit)$limits[2, ]
+  gap <- gap_of(is_treated(fit))
+  expect_gt(gap, reported$conf_low)
+  expect_lt(gap, reported$conf_high)
+})
+
 test_that("every class keeps several limits, in R and in SQL alike", {
   skip_if_not_installed("RSQLite")
   database <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()))
   people <- fresh[c("id", "a", "b")]
   DBI::dbWriteTable(database, "people", people[1:3000, ])
   for (class in c("mlp", "linear", "tree", "points")) {
-    # The limits bind, so an interval may just miss one. Fresh rows are the judge.
-    fit <- suppressWarnings(
-      slim(limited_fit(both, budget = 0.33, effect_model = class, gamma = c(0, 0.9))),
-      classes = "ptcate_warning_limits"
-    )
+    fit <- slim(limited_fit(both, budget = 0.33, effect_model = class, gamma = c(0, 0.9)))
     treated <- is_treated(fit, people, key = id)
     expect_lt(mean(treated), 0.33 + 0.025)
     expect_lt(gap_of(treated), 0.1 + 0.04)

@@ -52,6 +52,8 @@ class Fitter {
       fit.path = std::move(trained.path);
       fit.spread = std::move(trained.spread);
       fit.rows.add("final_shares", Record(rule_shares(study, fit.path)));
+      if (!study.stakes.limits.empty())
+        fit.rows.add("final_choices", Record(rule_choices(study, fit.path)));
       fit.rows.add("instability", Record(rank_instability(study, split.folds)));
       fit.rows.set_all(identification_.survey(study));
       splits.emplace(tables_of(split, fit.path), fit.path.selected);

@@ -54,6 +54,19 @@ Estimate side_estimate(const Record& rows, const Stakes& stakes, const Limit& li
   return change;
 }
 
+LimitValue largest_side(const Record& rows, const Stakes& measured, const Rows& sides,
+                        const Policy& rule) {
+  const double pairs = std::max(static_cast<double>(sides.size()) / 2, 1.0);
+  LimitValue largest{-HUGE_VAL, {sides.size() > 1 ? 0 : -HUGE_VAL, -HUGE_VAL}};
+  for (const uint32_t side : sides) {
+    const Estimate own = side_estimate(rows, measured, measured.limits.at(side), rule);
+    largest.estimate = std::max(largest.estimate, own.value);
+    largest.interval = {std::max(interval_of(own, 1 - 0.05 / pairs).low, largest.interval.low),
+                        std::max(interval_of(own).high, largest.interval.high)};
+  }
+  return largest;
+}
+
 Expectations stored_loads(const Record& rows, const Stakes& stakes, const Rows& all) {
   Expectations expected(stakes.gauges.size());
   size_t next = 0;
@@ -89,16 +102,13 @@ Outputs levelled(Outputs columns, const PerRow<int32_t>& fold, size_t folds) {
 
 LimitValue limit_value(const Record& rows, const Stakes& measured, const Rows& sides) {
   const LearnedRules rules(rows);
-  const Policy rule = Policy::learned(rules, rules.selected);
-  const double pairs = std::max(static_cast<double>(sides.size()) / 2, 1.0);
-  LimitValue largest{-HUGE_VAL, {sides.size() > 1 ? 0 : -HUGE_VAL, -HUGE_VAL}};
-  for (const uint32_t side : sides) {
-    const Estimate own = side_estimate(rows, measured, measured.limits.at(side), rule);
-    largest.estimate = std::max(largest.estimate, own.value);
-    largest.interval = {std::max(interval_of(own, 1 - 0.05 / pairs).low, largest.interval.low),
-                        std::max(interval_of(own).high, largest.interval.high)};
-  }
-  return largest;
+  LimitValue value = largest_side(rows, measured, sides, Policy::learned(rules, rules.selected));
+  const Gauge& gauge = measured.gauges[measured.limits.at(sides.at(0)).gauge];
+  if (gauge.kind == Gauge::Kind::kEffects || rows["final_choices"].empty()) return value;
+  const Policy shown{rows["final_choices"].column<uint8_t>(rules.sampling.rows), {}, {}};
+  const Interval own = largest_side(rows, measured, sides, shown).interval;
+  value.interval = {std::min(value.interval.low, own.low), std::max(value.interval.high, own.high)};
+  return value;
 }
 
 Doubles limit_excesses(const Record& table, const Stakes& stakes, size_t yielding) {

@@ -15,6 +15,9 @@ struct LimitValue {
 // The largest of the sides' mean loads under the selected rule, out of fold. Several sides come in
 // pairs of opposite sign. The lower end holds for all pairs at once, and the upper one needs to
 // hold only for the largest.
+//
+// A short rule can leave more or less room than the folds' rules did. So where a load needs no
+// outcome, the interval also spans the final rule's own on the training rows.
 LimitValue limit_value(const Record& rows, const Stakes& measured, const Rows& sides);
 
 // By inequality, what it is broken by where all are kept as well as can be and that `yielding`

@@ -11,6 +11,15 @@ constexpr size_t kRowsPerJob = 4096;
 constexpr size_t kRankedRows = 2000;
 constexpr size_t kShareRows = 200000;
 
+template <typename Job>
+void run_blocks(size_t count, const Job& job) {
+  run_jobs((count + kRowsPerJob - 1) / kRowsPerJob, [&](size_t block) {
+    Rows rows(std::min(kRowsPerJob, count - block * kRowsPerJob));
+    std::iota(rows.begin(), rows.end(), block * kRowsPerJob);
+    job(rows);
+  });
+}
+
 std::vector<const PathPoint*> selected_points(const std::vector<FoldFit>& folds) {
   std::vector<const PathPoint*> points;
   points.reserve(folds.size());
@@ -86,9 +95,7 @@ OutOfFold out_of_fold(const Study& study, const Identification& identification,
   Outputs votes = zeros(study.arms - 1, count);
   std::vector<const PathPoint*> voters = selected_points(folds);
   voters.push_back(&final_path.points[final_path.selected]);
-  run_jobs((count + kRowsPerJob - 1) / kRowsPerJob, [&](size_t job) {
-    Rows rows(std::min(kRowsPerJob, count - job * kRowsPerJob));
-    std::iota(rows.begin(), rows.end(), job * kRowsPerJob);
+  run_blocks(count, [&](const Rows& rows) {
     const std::vector<Rows> places = places_by_fold(study, rows, folds.size());
     run_jobs(folds.size() + 1, [&](size_t fold) {
       if (fold == folds.size()) return count_votes(study, voters, rows, votes);
@@ -142,6 +149,15 @@ Outputs rule_shares(const Study& study, const Path& path) {
                                 study.arms - 1));
   }
   return shares;
+}
+
+Choices rule_choices(const Study& study, const Path& path) {
+  const PathPoint& rule = path.points[path.selected];
+  Choices arms(study.size());
+  run_blocks(study.size(), [&](const Rows& rows) {
+    scatter(rule.choices(std::move(effects_at({&rule}, study, rows)[0]), study, rows), rows, arms);
+  });
+  return arms;
 }
 
 }  // namespace ptcate

@@ -25,4 +25,7 @@ Doubles rank_instability(const Study& study, const std::vector<FoldFit>& folds);
 // By gamma, the weighted share of the rows to which the rule gives each treatment.
 Outputs rule_shares(const Study& study, const Path& path);
 
+// The arm that the selected rule gives each row.
+Choices rule_choices(const Study& study, const Path& path);
+
 }  // namespace ptcate
