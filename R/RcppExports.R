@@ -77,6 +77,10 @@ cpp_intervals <- function(estimates, level) {
     .Call(`_ptcate_cpp_intervals`, estimates, level)
 }
 
+cpp_ratios <- function(log_ratios, level) {
+    .Call(`_ptcate_cpp_ratios`, log_ratios, level)
+}
+
 cpp_critical_value <- function(level, freedom) {
     .Call(`_ptcate_cpp_critical_value`, level, freedom)
 }
@@ -189,6 +193,10 @@ cpp_balance <- function(rows, arm, target, columns_of, variables) {
     .Call(`_ptcate_cpp_balance`, rows, arm, target, columns_of, variables)
 }
 
+cpp_stray_share <- function(rows, arms) {
+    .Call(`_ptcate_cpp_stray_share`, rows, arms)
+}
+
 cpp_calibration <- function(rows, arm, gamma, most_groups, modifiers, seed) {
     .Call(`_ptcate_cpp_calibration`, rows, arm, gamma, most_groups, modifiers, seed)
 }
@@ -199,6 +207,10 @@ cpp_calibration_finding <- function(slope, std_error, df, p_value) {
 
 cpp_shuffled_change <- function(rows, effects, shuffles) {
     .Call(`_ptcate_cpp_shuffled_change`, rows, effects, shuffles)
+}
+
+cpp_importances <- function(changes, p_values) {
+    .Call(`_ptcate_cpp_importances`, changes, p_values)
 }
 
 cpp_reliance <- function(rows, effects, shuffles, slope_p_values) {

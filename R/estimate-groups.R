@@ -35,12 +35,10 @@ effects_by_group <- function(rows, groups, target, scale) {
 
 # A ratio's estimates come as logs.
 on_scale <- function(effects, scale, level) {
-  table <- with_interval(effects, level = level)
-  if (scale == "ratio") {
-    table[interval_ends] <- exp(table[interval_ends])
-    table$std_error <- table$std_error * table$estimate
+  if (scale != "ratio") {
+    return(with_interval(effects, level = level))
   }
-  table
+  list2DF(in_core(cpp_ratios(effects, level), "fit"))
 }
 
 # The effects of all rows as one group.

@@ -46,12 +46,9 @@ importance <- function(fit, newdata = NULL, gamma = NULL, ...) {
   fit <- open_fit(fit)
   if (is.null(newdata)) need_rows(fit, "`importance()`")
   change <- shuffled_changes(fit, newdata, gamma_index(fit, gamma))
-  table <- data.frame(
-    variable = as.character(fit$recipe$needs),
-    importance = if (sum(change) > 0) change / sum(change) else change,
-    effect_change = sqrt(change), importance_evidence(fit)
-  )
-  table$stands_out <- table$p_adjusted < 0.05 & change > 0
+  evidence <- importance_evidence(fit)
+  own <- cpp_importances(change, evidence$p_adjusted)
+  table <- data.frame(variable = as.character(fit$recipe$needs), own[1:2], evidence, own[3])
   if (is.null(fit[["rows"]])) table$stands_out[] <- NA
   caution_overlap(fit$results$overlap, fit, "how the effect varies")
   structure(

@@ -104,25 +104,18 @@ caution_costly_arm <- function(arms) {
   )
 }
 
-# Far is four times what chance would give, even if whole clusters were assigned together.
 check_known_shares <- function(rows, arms) {
-  weights <- rep_len(rows$weights, rows$count) / rows$count
-  for (arm in rev(seq_along(arms))) {
-    chance <- rows$propensity[[arm]]
-    shares <- c(sum(weights[rows$arm == arm - 1]), sum(weights * chance))
-    spread <- weights * sqrt(chance * (1 - chance))
-    if (!is.null(rows$clusters)) spread <- rowsum(spread, rows$clusters)
-    if (abs(diff(shares)) > max(0.02, 4 * sqrt(sum(spread^2)))) {
-      shares <- paste0(round(100 * shares), "%")
-      return(caution(
-        "propensity",
-        paste0(
-          "The arm ", quoted(arms[arm]), " has ", shares[1], " of the rows, but `propensity` ",
-          "gives it ", shares[2], "."
-        ),
-        "Give each arm's chance by name, for the rows that are used, or leave it to be estimated."
-      ))
-    }
+  stray <- in_core(cpp_stray_share(rows, length(arms)), "fit")
+  if (length(stray) > 0) {
+    shares <- paste0(round(100 * stray$shares), "%")
+    caution(
+      "propensity",
+      paste0(
+        "The arm ", quoted(arms[stray$arm]), " has ", shares[1], " of the rows, but `propensity` ",
+        "gives it ", shares[2], "."
+      ),
+      "Give each arm's chance by name, for the rows that are used, or leave it to be estimated."
+    )
   }
 }
 

@@ -233,6 +233,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ratios
+Rcpp::List cpp_ratios(SEXP log_ratios, double level);
+RcppExport SEXP _ptcate_cpp_ratios(SEXP log_ratiosSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type log_ratios(log_ratiosSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ratios(log_ratios, level));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_critical_value
 double cpp_critical_value(double level, double freedom);
 RcppExport SEXP _ptcate_cpp_critical_value(SEXP levelSEXP, SEXP freedomSEXP) {
@@ -577,6 +588,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_stray_share
+Rcpp::List cpp_stray_share(SEXP rows, size_t arms);
+RcppExport SEXP _ptcate_cpp_stray_share(SEXP rowsSEXP, SEXP armsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< size_t >::type arms(armsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stray_share(rows, arms));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_calibration
 Rcpp::List cpp_calibration(SEXP rows, size_t arm, size_t gamma, size_t most_groups, SEXP modifiers, int seed);
 RcppExport SEXP _ptcate_cpp_calibration(SEXP rowsSEXP, SEXP armSEXP, SEXP gammaSEXP, SEXP most_groupsSEXP, SEXP modifiersSEXP, SEXP seedSEXP) {
@@ -614,6 +636,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type shuffles(shufflesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_shuffled_change(rows, effects, shuffles));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_importances
+Rcpp::List cpp_importances(const std::vector<double>& changes, const std::vector<double>& p_values);
+RcppExport SEXP _ptcate_cpp_importances(SEXP changesSEXP, SEXP p_valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type changes(changesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type p_values(p_valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_importances(changes, p_values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -738,6 +771,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_survival_curves", (DL_FUNC) &_ptcate_cpp_survival_curves, 4},
     {"_ptcate_cpp_means", (DL_FUNC) &_ptcate_cpp_means, 4},
     {"_ptcate_cpp_intervals", (DL_FUNC) &_ptcate_cpp_intervals, 2},
+    {"_ptcate_cpp_ratios", (DL_FUNC) &_ptcate_cpp_ratios, 2},
     {"_ptcate_cpp_critical_value", (DL_FUNC) &_ptcate_cpp_critical_value, 2},
     {"_ptcate_cpp_holm", (DL_FUNC) &_ptcate_cpp_holm, 1},
     {"_ptcate_cpp_pseudo_outcomes", (DL_FUNC) &_ptcate_cpp_pseudo_outcomes, 2},
@@ -766,9 +800,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptcate_cpp_searched_effects", (DL_FUNC) &_ptcate_cpp_searched_effects, 5},
     {"_ptcate_cpp_project_effect", (DL_FUNC) &_ptcate_cpp_project_effect, 4},
     {"_ptcate_cpp_balance", (DL_FUNC) &_ptcate_cpp_balance, 5},
+    {"_ptcate_cpp_stray_share", (DL_FUNC) &_ptcate_cpp_stray_share, 2},
     {"_ptcate_cpp_calibration", (DL_FUNC) &_ptcate_cpp_calibration, 6},
     {"_ptcate_cpp_calibration_finding", (DL_FUNC) &_ptcate_cpp_calibration_finding, 4},
     {"_ptcate_cpp_shuffled_change", (DL_FUNC) &_ptcate_cpp_shuffled_change, 3},
+    {"_ptcate_cpp_importances", (DL_FUNC) &_ptcate_cpp_importances, 2},
     {"_ptcate_cpp_reliance", (DL_FUNC) &_ptcate_cpp_reliance, 4},
     {"_ptcate_cpp_chart_cells", (DL_FUNC) &_ptcate_cpp_chart_cells, 2},
     {"_ptcate_cpp_step_boundary", (DL_FUNC) &_ptcate_cpp_step_boundary, 3},

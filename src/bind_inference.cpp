@@ -36,6 +36,20 @@ Rcpp::List cpp_intervals(SEXP estimates, double level) {
 }
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ratios(SEXP log_ratios, double level) {
+  using ptcate::column_of;
+  const std::vector<ptcate::Ratio> ratios =
+      column_of(ptcate::estimates_from(record_from(log_ratios)),
+                [level](const ptcate::Estimate& own) { return ptcate::ratio_of(own, level); });
+  const std::vector<ptcate::Interval> ends = column_of(ratios, &ptcate::Ratio::interval);
+  return List::create(
+      Named("estimate") = with_missing(column_of(ratios, &ptcate::Ratio::value)),
+      Named("std_error") = with_missing(column_of(ratios, &ptcate::Ratio::std_error)),
+      Named("conf_low") = with_missing(column_of(ends, &ptcate::Interval::low)),
+      Named("conf_high") = with_missing(column_of(ends, &ptcate::Interval::high)));
+}
+
+// [[Rcpp::export(rng = false)]]
 double cpp_critical_value(double level, double freedom) {
   return ptcate::critical_value(level, freedom);
 }

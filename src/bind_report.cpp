@@ -128,6 +128,18 @@ Rcpp::List cpp_balance(SEXP rows, size_t arm, const std::string& target,
       Named("effective") = ptcate::Doubles{control, treated});
 }
 
+// Returns an `arm`, from 1, with its `shares` as seen and as expected; or nothing.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_stray_share(SEXP rows, size_t arms) {
+  const ptcate::Record table = record_from(rows);
+  const ptcate::Sampling sampling = ptcate::Sampling::from(table);
+  const auto stray = ptcate::stray_share(sampling, table["arm"].codes(sampling.rows, 0, arms),
+                                         table["propensity"].columns(arms, sampling.rows));
+  if (!stray) return {};
+  return List::create(Named("arm") = stray->arm + 1,
+                      Named("shares") = ptcate::Doubles{stray->seen, stray->expected});
+}
+
 // Returns the `groups`, the `test` and its slope's `df`. `modifiers` is the design of cross-fitted
 // rows, and else NULL.
 // [[Rcpp::export(rng = false)]]
@@ -180,6 +192,15 @@ double cpp_shuffled_change(SEXP rows, SEXP effects, const Rcpp::List& shuffles) 
   const ptcate::Sampling sampling = ptcate::Sampling::from(record_from(rows));
   return ptcate::shuffled_change(sampling, ptcate::outputs_in(effects, sampling.rows),
                                  shuffles_from(shuffles, sampling.rows));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_importances(const std::vector<double>& changes,
+                           const std::vector<double>& p_values) {
+  const std::vector<ptcate::Importance> all = ptcate::importances(changes, p_values);
+  return List::create(Named("importance") = column_of(all, &ptcate::Importance::share),
+                      Named("effect_change") = column_of(all, &ptcate::Importance::typical_change),
+                      Named("stands_out") = column_of(all, &ptcate::Importance::stands_out));
 }
 
 // Returns the confirmed change, which is unknown without `shuffles`, and the `p_value`.

@@ -191,4 +191,27 @@ std::vector<Imbalance> imbalances(const Contrast& contrast, const Table& covaria
   return found;
 }
 
+std::optional<StrayShare> stray_share(const Sampling& sampling, const PerRow<int32_t>& given,
+                                      const std::vector<PerRow<double>>& chances) {
+  constexpr double kHarmlessGap = 0.02;
+  for (size_t arm = chances.size(); arm-- > 0;) {
+    const PerRow<double>& chance = chances[arm];
+    const double seen =
+        sampling.mean([&](size_t i) { return static_cast<size_t>(given[i]) == arm ? 1 : 0; });
+    const double expected = sampling.mean([&](size_t i) { return chance[i]; });
+    Doubles spreads(sampling.cluster.empty() ? sampling.rows : sampling.clusters);
+    double total = 0;
+    for (size_t i = 0; i < sampling.rows; ++i) {
+      spreads[sampling.cluster.empty() ? i : sampling.cluster[i]] +=
+          sampling.weight[i] * std::sqrt(chance[i] * (1 - chance[i]));
+      total += sampling.weight[i];
+    }
+    const double error =
+        std::sqrt(std::inner_product(spreads.begin(), spreads.end(), spreads.begin(), 0.0)) / total;
+    if (std::abs(seen - expected) > std::max(kHarmlessGap, 4 * error))
+      return StrayShare{arm, seen, expected};
+  }
+  return std::nullopt;
+}
+
 }  // namespace ptcate

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "core/evaluate/scores.h"
 #include "core/model/terms.h"
@@ -41,5 +42,15 @@ struct Imbalance {
 // chance is that of a trial with as many rows, since wild weights are no excuse.
 std::vector<Imbalance> imbalances(const Contrast& contrast, const Table& covariates,
                                   const Terms& lines, bool is_trial, double level);
+
+struct StrayShare {
+  size_t arm;
+  double seen, expected;
+};
+
+// The last arm whose share of the rows is far from what the known `chances` give it: by four times
+// what chance would, even if whole clusters were assigned together.
+std::optional<StrayShare> stray_share(const Sampling& sampling, const PerRow<int32_t>& given,
+                                      const std::vector<PerRow<double>>& chances);
 
 }  // namespace ptcate

@@ -52,4 +52,15 @@ double reliance_p(const Estimate& confirmed, const Doubles& slope_p_values) {
   return combined_p(direct, std::fmin(one_sided_p(confirmed), 1));
 }
 
+std::vector<Importance> importances(const Doubles& changes, const Doubles& p_values) {
+  require(changes.size() == p_values.size(), "the tests do not match the covariates");
+  const double total = std::accumulate(changes.begin(), changes.end(), 0.0);
+  std::vector<Importance> all(changes.size());
+  for (size_t j = 0; j < all.size(); ++j) {
+    if (changes[j] > 0)
+      all[j] = {changes[j] / total, std::sqrt(changes[j]), p_values[j] < 1 - kUsualLevel};
+  }
+  return all;
+}
+
 }  // namespace ptcate

@@ -18,4 +18,12 @@ Estimate confirmed_change(const std::vector<Contrast>& contrasts, const Outputs&
 // Combines that with the least of the p-values of the covariate's slopes, times their number.
 double reliance_p(const Estimate& confirmed, const Doubles& slope_p_values);
 
+struct Importance {
+  double share, typical_change;
+  bool stands_out;
+};
+
+// By covariate, from its shuffled_change() and its adjusted p-value.
+std::vector<Importance> importances(const Doubles& changes, const Doubles& p_values);
+
 }  // namespace ptcate

@@ -17,6 +17,18 @@ double critical_value(double level, double freedom);
 // 1949). If those have no bounds, it is the whole line.
 Interval interval_of(const Estimate& estimate, double level = kUsualLevel);
 
+struct Ratio {
+  double value, std_error;
+  Interval interval;
+};
+
+// From the estimate of its log. The standard error is the delta method's.
+inline Ratio ratio_of(const Estimate& log_ratio, double level) {
+  const auto [low, high] = interval_of(log_ratio, level);
+  const double value = std::exp(log_ratio.value);
+  return {value, value * log_ratio.std_error, {std::exp(low), std::exp(high)}};
+}
+
 // Whether a ratio's denominator is within five standard errors of 0. Its value may then lie far
 // off, and its standard error mislead.
 inline bool is_weak(const Estimate& estimate) { return !(25 * estimate.weakness < 1); }
