@@ -122,7 +122,7 @@ choice_lines <- function(fit) {
   settings <- fit$settings
   point <- fit$path$points[[gamma_index(fit, NULL)]]
   pseudo <- if (settings$pseudo_outcome == "auto") {
-    own_words(fit, "pseudo_outcome") %||% "plug-in with a doubly robust correction"
+    own_words(fit, "pseudo_outcome") %||% "the default learner's effects"
   } else {
     settings$pseudo_outcome
   }

@@ -159,5 +159,5 @@ test_that("diagnostics, tidiers and plots name each treatment", {
     withr::local_pdf(NULL)
     for (one in plots) expect_silent(ggplot2::ggplotGrob(one))
   }
-  expect_identical(tidy(linear)$arm, rep(c("pill", "shot"), each = 4))
+  expect_identical(suppressMessages(tidy(linear))$arm, rep(c("pill", "shot"), each = 4))
 })
