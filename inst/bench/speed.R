@@ -149,8 +149,9 @@ make_study <- function(rows, outcome) {
     settings$instrument <- "offer"
   } else if (outcome == "limits") {
     data$harm <- rbinom(rows, 1, 0.1 + 0.2 * data$w * plogis(data$x2))
+    data$x3 <- as.double(data$x3 > 0)
     settings$limits <- list(
-      ptcate::limit_outcome("harm", at_most = 0.02), ptcate::limit_disparity(~ x3 > 0, 0.1)
+      ptcate::limit_outcome("harm", at_most = 0.02), ptcate::limit_disparity(~x3, 0.1)
     )
   }
   data$y <- data$x4 + abs(data$x5) + data$w * effect(data) + rnorm(rows)
