@@ -35,7 +35,7 @@ fit_study <- function(name) {
 delay_after <- function(seconds, name) {
   session$call(fit_study, list(name))
   # On a busy machine, this fit can take far less than the one that was timed.
-  if (session$poll_process(1000 * seconds) == "ready") {
+  if (session$poll_process(round(1000 * seconds)) == "ready") {
     stopifnot(identical(session$read()$result, "ptcate"))
     return(delay_after(0.7 * seconds, name))
   }
