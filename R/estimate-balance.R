@@ -138,6 +138,6 @@ caution_moved_covariates <- function(fit) {
 caution_imbalance <- function(fit, target) {
   problem <- if (!is_declared_trial(fit)) imbalance_text(fit, target)
   if (!is.null(problem)) {
-    caution("balance", problem, "See `balance()`, and try a `target` with more overlap.")
+    caution("balance", problem, "See `balance()`, and try a `target` or `doses` with more overlap.")
   }
 }

@@ -42,9 +42,10 @@
 #' The score of a dose is the row's fitted outcome there, plus its residual, weighted by how near
 #' its amount lies and by how unusual that amount is for rows like it. It is right if either the
 #' curves or the model of the amounts is. The nearest `2 / n^(1/4)` of the rows count, with local
-#' linear weights; at an atom, only its own rows do. So the intervals can miss a jump that is
-#' narrower than this window, if the curves miss it too. For `newdata`, the model of the amounts is
-#' cross-fitted on those rows.
+#' linear weights, and half as many at an end of the range; at an atom, only its own rows do. So the
+#' intervals can miss a jump that is narrower than this window, if the curves miss it too. Where the
+#' curve may rise steeply from the lowest amount and that is no atom, make a higher dose the
+#' reference. For `newdata`, the model of the amounts is cross-fitted on those rows.
 #'
 #' @section Support:
 #' A row lacks a dose if rows like it get that amount less than `3 / sqrt(n)` times as often as all

@@ -174,9 +174,13 @@ test_that("weights, clusters, binary outcomes and further outcomes carry over", 
   # The seed of `dosed` would draw `x` again.
   data$y <- withr::with_seed(2, rbinom(1500, 1, 0.2 + 0.6 * data$amount * (data$x > 0)))
   fit <- dose_fit(data, weights = 1 + 8 * (x > 0), clusters = site, also = ~harm)
-  curve <- average_effect(fit)
+  # Weights this uneven leave the few rows near a dose out of balance.
+  averages <- function(...) {
+    suppressWarnings(average_effect(fit, ...), classes = "ptcate_warning_balance")
+  }
+  curve <- averages()
   expect_lt(max(abs(curve$estimate - 0.9 * 0.6 * curve$dose) / curve$std_error), 3)
-  expect_equal(average_effect(fit, outcome = "harm")$estimate, 3 * 1:4 / 4, tolerance = 0.05)
+  expect_equal(averages(outcome = "harm")$estimate, 3 * 1:4 / 4, tolerance = 0.05)
 })
 
 test_that("a fit of doses is saved, updated, tidied and drawn", {
@@ -257,4 +261,14 @@ test_that("limits that only barred doses could keep are refused", {
     "never got",
     class = "ptcate_warning_limits"
   )
+})
+
+test_that("a dose at the end of the range reaches no further than one in the middle", {
+  data <- withr::with_seed(1, data.frame(x = runif(2000), amount = 0:1999 / 1999, y = rnorm(2000)))
+  fit <- ptcate(
+    y ~ x, data,
+    dose = "amount", doses = c(0, 0.5, 1), gamma = 0, seed = 1, threads = 2, control = one_split
+  )
+  radii <- vapply(fit$rows$windows, `[[`, 0, 1)
+  expect_equal(radii, rep(1 / 2000^0.25, 3), tolerance = 0.03)
 })

@@ -9,18 +9,33 @@ namespace {
 // little faster than is best for the error, so that the bias stays small beside the noise.
 constexpr double kWindowShare = 2;
 
+// The gap within which so many lie, or all of them.
+double reach(Doubles gaps, size_t count) {
+  if (gaps.empty()) return 0;
+  const auto last = gaps.begin() + static_cast<ptrdiff_t>(std::min(count, gaps.size() - 1));
+  std::nth_element(gaps.begin(), last, gaps.end());
+  return *last;
+}
+
 double radius_around(const Dosing& dosing, double dose, size_t rows) {
   Doubles gaps;
+  Doubles below;
+  Doubles above;
   for (size_t i = 0; i < rows; ++i) {
-    if (!dosing.knots.is_atom(dosing.amount[i])) gaps.push_back(std::abs(dosing.amount[i] - dose));
+    if (dosing.knots.is_atom(dosing.amount[i])) continue;
+    gaps.push_back(std::abs(dosing.amount[i] - dose));
+    (dosing.amount[i] < dose ? below : above).push_back(gaps.back());
   }
   require(!gaps.empty(), "no row got an amount near one of the doses");
   const double share = std::min(kWindowShare / std::pow(static_cast<double>(rows), 0.25), 0.6);
-  const auto last = gaps.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(gaps.size()));
-  std::nth_element(gaps.begin(), last, gaps.end());
+  const auto count = static_cast<size_t>(share * static_cast<double>(gaps.size()));
+  // At an end of the range, one side would reach twice as far, for four times the bias.
+  const double radius =
+      std::min(reach(std::move(gaps), count),
+               std::max(reach(std::move(below), count / 2), reach(std::move(above), count / 2)));
   // Amounts that tie at the edge count too.
   const Doubles& knots = dosing.knots.amounts();
-  return 1.02 * *last + 1e-6 * (knots.back() - knots.front());
+  return 1.02 * radius + 1e-6 * (knots.back() - knots.front());
 }
 
 }  // namespace
