@@ -189,10 +189,12 @@ plot.ptcate_sensitivity <- function(x, ...) {
       ggplot2::aes(linetype = .data$kind), contour_lines(critical, reach),
       colour = colours[["red"]], linewidth = 0.8
     ) +
+    # A white label under the text, since ggplot2 has renamed the argument that drops its border.
     ggplot2::geom_label(
       ggplot2::aes(label = .data$label), steps,
-      size = 2.6, colour = "grey35", label.size = 0, label.padding = ggplot2::unit(1, "pt")
+      size = 2.6, colour = "white", label.padding = ggplot2::unit(1, "pt")
     ) +
+    ggplot2::geom_text(ggplot2::aes(label = .data$label), steps, size = 2.6, colour = "grey35") +
     mark_layers(marks, reach) +
     ggplot2::facet_wrap(ggplot2::vars(.data$panel), ncol = panel_columns(length(shown))) +
     ggplot2::scale_linetype_manual(NULL, values = c("solid", "dashed"), limits = kinds) +
