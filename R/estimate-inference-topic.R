@@ -20,6 +20,10 @@
 #' as often as it does, their departures count in proportion, so a blanket rule has exactly its
 #' arm's value.
 #'
+#' Where variation is only just detectable, the folds' rules find less of it than the final one. The
+#' gain's interval then covers about nine times in ten, and nearly always misses by being too low.
+#' That errs against "beats", and "does not beat" also needs the ceiling below.
+#'
 #' @section The baseline and the verdict:
 #' The baseline's shares solve a linear programme: the largest mean benefit whose mean loads keep
 #' every limit. To beat it, a rule must also beat each blanket rule that would be best if one arm's

@@ -26,6 +26,10 @@ rows.
 The folds' rules stand in for the final one. Where they depart from its usual arm more than twice
 as often as it does, their departures count in proportion, so a blanket rule has exactly its
 arm's value.
+
+Where variation is only just detectable, the folds' rules find less of it than the final one. The
+gain's interval then covers about nine times in ten, and nearly always misses by being too low.
+That errs against "beats", and "does not beat" also needs the ceiling below.
 }
 
 \section{The baseline and the verdict}{
